@@ -1,0 +1,1 @@
+//! Internal to `pcf`, with no stable interface: what programs mean.
