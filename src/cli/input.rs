@@ -1,0 +1,185 @@
+//! The operands of a command: `FILE`, `-e TERM` and the integers, and the program that they make.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueHint};
+use pcf_syntax::limits::MAX_SOURCE_BYTES;
+use pcf_syntax::{Diagnostic, IBig, Program, Source, Span};
+
+use super::{Exit, Status, output};
+
+/// `[FILE] [-e TERM]`, for a command that takes no integers.
+#[derive(Args, Clone, Debug)]
+pub struct Input {
+    /// The program; - is standard input
+    #[arg(value_hint = ValueHint::FilePath, allow_negative_numbers = true)]
+    pub file: Option<PathBuf>,
+    /// Use this in place of the final term, with or without a FILE
+    #[arg(short = 'e', long = "eval", allow_hyphen_values = true)]
+    pub term: Option<String>,
+}
+
+/// `[FILE] [INT...] [-e TERM]`.
+#[derive(Args, Clone, Debug)]
+pub struct Operands {
+    #[command(flatten)]
+    pub input: Input,
+    /// Integers to apply the final term to
+    #[arg(value_name = "INT", allow_negative_numbers = true)]
+    pub words: Vec<String>,
+}
+
+/// A program's text, not yet checked.
+#[derive(Clone, Debug)]
+pub struct Text {
+    pub source: Source,
+    /// Where the term of `-e` is in `source`.
+    pub term: Option<Span>,
+}
+
+/// A well-typed program, with the source that its spans refer to.
+pub struct Checked {
+    pub source: Source,
+    pub program: Program,
+}
+
+impl Input {
+    /// In lower case. A command that serves several languages chooses by this.
+    pub fn extension(&self) -> Option<String> {
+        Some(self.file.as_ref()?.extension()?.to_str()?.to_lowercase())
+    }
+
+    pub fn read(&self) -> Status<Text> {
+        let source = match &self.file {
+            Some(file) => read_source(file)?,
+            None if self.term.is_some() => Source::new("-e", ""),
+            None => return Err(Exit::Usage.because("no program: give a FILE, or a term with -e")),
+        };
+        Ok(Text::new(source, self.term.as_deref()))
+    }
+
+    /// Reads and checks a program whose final term takes so many integers.
+    pub fn check(&self, inputs: usize) -> Status<Checked> {
+        self.read()?.check(inputs)
+    }
+}
+
+impl Operands {
+    /// The program and its integers. With `-e`, a first operand that is an integer is no file.
+    pub fn split(&self) -> Status<(Input, Vec<IBig>)> {
+        let mut input = self.input.clone();
+        let first = input.file.as_ref().and_then(|file| integer(file.to_str()?));
+        let first = first.filter(|_| input.term.is_some());
+        if first.is_some() {
+            input.file = None;
+        }
+        Ok((
+            input,
+            first.into_iter().chain(integers(&self.words)?).collect(),
+        ))
+    }
+
+    /// Reads and checks a program that has a final term, which takes the integers.
+    pub fn load(&self) -> Status<(Checked, Vec<IBig>)> {
+        let (input, integers) = self.split()?;
+        Ok((input.check(integers.len())?.with_final_term()?, integers))
+    }
+}
+
+impl Text {
+    pub fn new(mut source: Source, term: Option<&str>) -> Text {
+        let term = term.map(|term| source.add("-e", term));
+        Text { source, term }
+    }
+
+    /// Checks that the final term, if any, takes so many integers. Shows errors and warnings.
+    pub fn check(self, inputs: usize) -> Status<Checked> {
+        let result = pcf_syntax::check(&self.source, self.term, inputs);
+        self.report(result)
+    }
+
+    fn report(self, result: Result<Program, Vec<Diagnostic>>) -> Status<Checked> {
+        let source = self.source;
+        let program = result.map_err(|errors| output::reject(&source, &errors))?;
+        output::diagnostics(&source, &program.warnings);
+        Ok(Checked { source, program })
+    }
+}
+
+impl Checked {
+    /// Rejects a program that has nothing to evaluate.
+    pub fn with_final_term(self) -> Status<Checked> {
+        if self.program.main.is_some() {
+            return Ok(self);
+        }
+        let error = crate::engine::no_final_term(&self.source);
+        Err(self.reject(error.hint("end the file with a term, or give one with -e")))
+    }
+
+    pub fn reject(&self, error: Diagnostic) -> Exit {
+        output::reject(&self.source, &[error])
+    }
+}
+
+/// Reads and decodes a file of any of our languages.
+pub fn read_source(path: &Path) -> Status<Source> {
+    // One byte too many is enough to refuse a file, even an endless one.
+    let bytes = read_bytes(path, MAX_SOURCE_BYTES + 1)?;
+    Ok(Source::decode(name_of(path), &bytes))
+}
+
+/// Reads a file, or standard input for `-`, and stops after `most` bytes.
+pub fn read_bytes(path: &Path, most: usize) -> Status<Vec<u8>> {
+    let mut bytes = Vec::new();
+    let result = if is_dash(path) {
+        io::stdin().take(most as u64).read_to_end(&mut bytes)
+    } else {
+        File::open(path).and_then(|file| file.take(most as u64).read_to_end(&mut bytes))
+    };
+    result.map(|_| bytes).map_err(|cause| {
+        Exit::Usage.because(format!(
+            "cannot read {}: {}",
+            name_of(path),
+            output::reason(&cause)
+        ))
+    })
+}
+
+/// What messages call the file.
+pub fn name_of(path: &Path) -> String {
+    if is_dash(path) {
+        "<stdin>".into()
+    } else {
+        path.display().to_string()
+    }
+}
+
+pub fn is_dash(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+pub fn integers(words: &[String]) -> Status<Vec<IBig>> {
+    let refuse = |word| Exit::Usage.because(format!("the input `{word}` is not an integer"));
+    words
+        .iter()
+        .map(|word| integer(word).ok_or_else(|| refuse(word)))
+        .collect()
+}
+
+/// An integer as a program writes it, with or without a sign.
+pub fn integer(word: &str) -> Option<IBig> {
+    let word = word.trim();
+    let digits = word.strip_prefix(['-', '−', '+']).unwrap_or(word);
+    let is_digits = |group: &str| !group.is_empty() && group.bytes().all(|b| b.is_ascii_digit());
+    if !digits.split('_').all(is_digits) {
+        return None;
+    }
+    let magnitude: IBig = digits.replace('_', "").parse().ok()?;
+    Some(if word.starts_with(['-', '−']) {
+        -magnitude
+    } else {
+        magnitude
+    })
+}

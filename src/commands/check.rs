@@ -1,0 +1,35 @@
+//! `pcf check`
+
+use crate::cli::input::{Checked, Input};
+use crate::cli::{Status, output};
+
+/// Check a program, and print the type of its final term
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  pcf check program.pcf
+  pcf check --all program.pcf
+  pcf check -e '\\f x. f (f x)'")]
+pub struct Arguments {
+    #[command(flatten)]
+    input: Input,
+    /// First print the type of each definition
+    #[arg(long)]
+    all: bool,
+}
+
+pub fn run(arguments: Arguments) -> Status {
+    let Checked { program, .. } = arguments.input.check(0)?;
+    output::stream(|out| {
+        if arguments.all {
+            for definition in program.definitions() {
+                let binder = &program[definition.binder];
+                writeln!(out, "{} : {}", binder.name, program.types.show(binder.ty))?;
+            }
+        }
+        match program.main {
+            Some(main) => writeln!(out, "{}", program.types.show(main.result)),
+            None => Ok(()),
+        }
+    })
+}

@@ -1,0 +1,38 @@
+//! The table of commands. Each has a file here; `cli/` has what they share.
+
+mod check;
+
+use clap::{Parser, Subcommand};
+
+use crate::cli::Status;
+
+/// A compiler for PCF and FPC: by value, by name or by need, as bytecode or native code
+#[derive(Parser)]
+#[command(name = "pcf", version, after_help = EXAMPLES, max_term_width = 100)]
+#[command(args_override_self = true)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Check(check::Arguments),
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  pcf run -e '6 * 7'                      evaluate a term
+  pcf run factorial.pcf 30                apply a program to an integer
+  pcf run -s need -e 'rec s. 1 :: s'      evaluate lazily
+  pcf check --all factorial.pcf           show the types
+
+Exit codes:
+  0  success              1  the input is rejected    2  wrong usage, or a file error
+  3  the program faulted  4  a limit was reached      5  a check came out negative";
+
+pub fn main() -> Status {
+    match CommandLine::parse().command {
+        Command::Check(arguments) => check::run(arguments),
+    }
+}

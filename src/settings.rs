@@ -1,0 +1,139 @@
+//! How to run a program. These are the flags that commands share, and the library's options too.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{ArgAction, Args};
+use pcf_syntax::outcome::Limits;
+use pcf_syntax::{Program, Strategy};
+
+use crate::memory;
+
+#[derive(Args, Clone, Copy, Debug, Default, PartialEq)]
+pub struct StrategyFlag {
+    /// When arguments are evaluated [default: the file's own, or value]
+    #[arg(short, long, value_parser = strategies())]
+    pub strategy: Option<Strategy>,
+}
+
+impl StrategyFlag {
+    pub fn of(self, program: &Program) -> Strategy {
+        self.strategy.or(program.strategy).unwrap_or_default()
+    }
+}
+
+/// What decides the code that a program is compiled to.
+#[derive(Args, Clone, Copy, Debug, Default, PartialEq)]
+pub struct Translation {
+    #[command(flatten)]
+    pub strategy: StrategyFlag,
+    /// -O0 turns the optimiser off
+    #[arg(short = 'O', value_name = "LEVEL", action = ArgAction::Set, default_value = "1")]
+    #[arg(hide_default_value = true, value_parser = clap::value_parser!(u8).range(0..=3).map(|level| level == 0))]
+    pub unoptimised: bool,
+}
+
+/// The limits as the user gave them; [`Budget::limits`] fills in the rest.
+#[derive(Args, Clone, Debug, Default)]
+pub struct Budget {
+    /// Stop after about N calls, loop turns and thunk entries
+    #[arg(long, value_name = "N", value_parser = count::<u64>, help_heading = "Limits")]
+    pub fuel: Option<u64>,
+    /// The most stack to use, as 512M or 2G [default: 1G]
+    #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
+    pub max_stack: Option<usize>,
+    /// The most heap to use [default: half of the machine's memory]
+    #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
+    pub max_heap: Option<usize>,
+    /// Evaluate only N list cells and constructors of the result; 0 is all [default: all under
+    /// value, else 1000]
+    #[arg(long, value_name = "N", value_parser = count::<usize>, help_heading = "Limits")]
+    pub print_limit: Option<usize>,
+    #[arg(skip)]
+    pub interrupt: Option<Arc<AtomicBool>>,
+}
+
+const LAZY_PRINT_LIMIT: usize = 1000;
+
+impl Budget {
+    pub fn limits(&self, strategy: Strategy) -> Limits {
+        let default_print = strategy.is_lazy().then_some(LAZY_PRINT_LIMIT);
+        Limits {
+            // Engines look for an interrupt as they spend fuel.
+            fuel: self.fuel.or(self.interrupt.as_ref().map(|_| u64::MAX)),
+            stack: memory::stack(self.max_stack),
+            heap: memory::heap(self.max_heap),
+            print: self
+                .print_limit
+                .or(default_print)
+                .filter(|&parts| parts > 0),
+            interrupt: self.interrupt.clone(),
+        }
+    }
+}
+
+fn strategies() -> impl TypedValueParser<Value = Strategy> {
+    PossibleValuesParser::new([
+        PossibleValue::new("value").aliases(["eager", "cbv"]),
+        PossibleValue::new("name").alias("cbn"),
+        PossibleValue::new("need").alias("lazy"),
+    ])
+    .try_map(|word| word.parse::<Strategy>())
+}
+
+/// Reads a whole number, in which `_` may part the digits.
+pub fn count<N: TryFrom<u64>>(word: &str) -> Result<N, String> {
+    let number = word.replace('_', "").parse::<u64>().ok();
+    let number = number.and_then(|number| N::try_from(number).ok());
+    number.ok_or("expected a whole number that is not too large, such as 1000 or 1_000_000".into())
+}
+
+const UNITS: [&str; 5] = ["", "K", "M", "G", "T"];
+
+/// Reads a number of bytes: `65536`, `512M`, `1.5g`, `2GiB`.
+fn size(word: &str) -> Result<usize, String> {
+    let unit = word.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
+    let number = word[..word.len() - unit.len()].parse::<f64>().ok();
+    let unit = unit.trim_start().to_ascii_uppercase();
+    let unit = unit
+        .strip_suffix("IB")
+        .or(unit.strip_suffix('B'))
+        .unwrap_or(&unit);
+    match (number, UNITS.iter().position(|known| *known == unit)) {
+        (Some(number), Some(power)) => match (number * 1024f64.powi(power as i32)) as usize {
+            0 => Err("a size must be more than 0".into()),
+            bytes => Ok(bytes),
+        },
+        _ => Err("expected a size, such as 64K, 512M or 2G".into()),
+    }
+}
+
+/// Writes a number of bytes as the flags take it, to one decimal place.
+pub fn show_size(bytes: usize) -> String {
+    let power = (bytes.max(1).ilog2() as usize / 10).min(UNITS.len() - 1);
+    let number = format!("{:.1}", bytes as f64 / 1024f64.powi(power as i32));
+    format!("{}{}", number.trim_end_matches(".0"), UNITS[power])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{show_size, size};
+
+    #[test]
+    fn sizes_are_read_and_shown() {
+        for (word, bytes, shown) in [
+            ("100", 100, "100"),
+            ("64k", 64 << 10, "64K"),
+            ("512M", 512 << 20, "512M"),
+            ("10 MB", 10 << 20, "10M"),
+            ("1.5GiB", 3 << 29, "1.5G"),
+        ] {
+            assert_eq!(size(word), Ok(bytes));
+            assert_eq!(show_size(bytes), shown);
+        }
+        for word in ["", "M", "0", "-1M", "1X", "1.2.3G", "inf", "１G"] {
+            assert!(size(word).is_err(), "{word}");
+        }
+    }
+}
