@@ -1,0 +1,5 @@
+//! Internal to `pcf`, with no stable interface: imperative programs, processes, and the transition
+//! systems that both unfold into.
+
+pub mod explore;
+pub mod lts;
