@@ -1,1 +1,3 @@
 //! Internal to `pcf`, with no stable interface: what programs mean.
+
+pub mod denotational;

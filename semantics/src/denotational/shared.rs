@@ -1,0 +1,82 @@
+//! A shared pointer that counts the bytes in use, and frees a structure of any depth in little
+//! stack. Pointers never leave their thread, so the count is the thread's.
+
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+use std::ops::Deref;
+use std::rc::Rc;
+
+/// It is `None` only while being dropped.
+pub struct Shared<T: 'static>(Option<Rc<Block<T>>>);
+
+struct Block<T> {
+    bytes: usize,
+    contents: T,
+}
+
+/// The reference counts, and about what an allocator adds.
+const OVERHEAD: usize = 32;
+const DEEPEST_DROP: u32 = 32;
+
+thread_local! {
+    static BYTES: Cell<usize> = const { Cell::new(0) };
+    static DROP_DEPTH: Cell<u32> = const { Cell::new(0) };
+    static POSTPONED: RefCell<Vec<Rc<dyn Any>>> = const { RefCell::new(Vec::new()) };
+}
+
+pub fn bytes_in_use() -> usize {
+    BYTES.get()
+}
+
+impl<T> Shared<T> {
+    pub fn new(contents: T) -> Shared<T> {
+        Shared::owning(0, contents)
+    }
+
+    /// For contents that own so many further bytes.
+    pub fn owning(further: usize, contents: T) -> Shared<T> {
+        let bytes = OVERHEAD + size_of::<Block<T>>() + further;
+        BYTES.set(BYTES.get() + bytes);
+        Shared(Some(Rc::new(Block { bytes, contents })))
+    }
+
+    pub fn is_unique(&self) -> bool {
+        self.0.iter().all(|block| Rc::strong_count(block) == 1)
+    }
+}
+
+impl<T> Clone for Shared<T> {
+    fn clone(&self) -> Shared<T> {
+        Shared(self.0.clone())
+    }
+}
+
+impl<T> Deref for Shared<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0.as_ref().expect("it is not being dropped").contents
+    }
+}
+
+impl<T> Drop for Shared<T> {
+    fn drop(&mut self) {
+        let Some(block) = self.0.take() else { return };
+        if Rc::strong_count(&block) > 1 {
+            return;
+        }
+        BYTES.set(BYTES.get() - block.bytes);
+        let depth = DROP_DEPTH.get();
+        if depth == DEEPEST_DROP {
+            return POSTPONED.with_borrow_mut(|blocks| blocks.push(block));
+        }
+        DROP_DEPTH.set(depth + 1);
+        drop(block);
+        while depth == 0
+            && let Some(block) = POSTPONED.with_borrow_mut(Vec::pop)
+        {
+            drop(block);
+        }
+        DROP_DEPTH.set(depth);
+    }
+}
