@@ -9,6 +9,7 @@
 //! }
 //! ```
 
+pub mod derivation;
 mod diagnostic;
 pub mod limits;
 pub mod outcome;
