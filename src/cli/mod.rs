@@ -8,10 +8,14 @@
 //! output::line(checked.program.types.show(ty))?;  // quietly ends on a closed pipe
 //! Err(Exit::Negative.because("the terms differ"))
 //! ```
+//!
+//! A command that serves several languages matches on [`input::Input::extension`].
 
+pub mod destination;
 pub mod input;
 pub mod outcome;
 pub mod output;
+pub mod progress;
 
 use std::fmt::Display;
 use std::process::ExitCode;

@@ -1,0 +1,6 @@
+//! Tests of the `pcf` binary and library. They are modules of one program, which links only once.
+#![cfg(unix)]
+
+mod binary;
+mod cases;
+mod manual;
