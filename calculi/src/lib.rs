@@ -2,4 +2,5 @@
 //! systems that both unfold into.
 
 pub mod explore;
+pub mod expression;
 pub mod lts;
