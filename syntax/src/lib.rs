@@ -9,11 +9,18 @@
 //! }
 //! ```
 
+mod components;
+mod coverage;
 pub mod derivation;
 mod diagnostic;
+mod infer;
+mod lexer;
 pub mod limits;
+mod names;
 pub mod outcome;
+mod parser;
 mod source;
+mod tree;
 pub mod typed;
 pub mod types;
 
@@ -33,9 +40,33 @@ pub fn check(
     term: Option<Span>,
     inputs: usize,
 ) -> Result<Program, Vec<Diagnostic>> {
-    let _ = inputs;
-    let span = term.unwrap_or(source.first_file());
-    Err(vec![
-        Diagnostic::error("this build has no parser").at(span, ""),
-    ])
+    let (program, errors) = analyse(source, term, inputs)?;
+    if errors.is_empty() {
+        Ok(program)
+    } else {
+        Err(errors)
+    }
+}
+
+/// As [`check`], but errors of names and types come with a program that has holes in their places.
+fn analyse(
+    source: &Source,
+    term: Option<Span>,
+    inputs: usize,
+) -> Result<(Program, Vec<Diagnostic>), Vec<Diagnostic>> {
+    let mut errors = diagnostic::Errors::default();
+    let arena = bumpalo::Bump::new();
+    let items = parser::parse(source, &arena)?;
+    let term = term
+        .map(|span| parser::parse_term(source, span, &arena))
+        .transpose()?;
+    let (mut program, annotations) = names::resolve(&items, term.as_ref(), &mut errors);
+    infer::infer(&mut program, &annotations, inputs, &mut errors);
+    if errors.is_halted() {
+        return Err(errors.in_order());
+    }
+    if errors.count() == 0 {
+        program.warnings = coverage::warnings(&program);
+    }
+    Ok((program, errors.in_order()))
 }

@@ -1,8 +1,10 @@
 //! What we tell the user about their source: one record for every error, warning and fault.
 
+mod errors;
 mod render;
 
 use crate::Span;
+pub(crate) use errors::Errors;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
@@ -80,5 +82,14 @@ impl Severity {
             Severity::Warning => "warning",
             Severity::Note => "note",
         }
+    }
+}
+
+/// As in "no fields", "1 field" and "2 fields".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    match count {
+        0 => format!("no {noun}s"),
+        1 => format!("1 {noun}"),
+        _ => format!("{count} {noun}s"),
     }
 }

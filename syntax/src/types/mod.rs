@@ -6,6 +6,7 @@
 //! type inside a [`TypeKind`] that one returns.
 
 mod print;
+mod written;
 
 use std::sync::Arc;
 
@@ -84,13 +85,15 @@ pub struct Types {
     entries: Vec<Entry>,
     ids: FxHashMap<Shape, Type>,
     unfoldings: FxHashMap<Type, Type>,
+    /// How many variables there are so far.
+    variables: u32,
     /// The names of the declared types.
     pub(crate) names: FxHashSet<Arc<str>>,
     pub data_types: Vec<DataType>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-enum Shape {
+pub(crate) enum Shape {
     Kind(TypeKind),
     Abbreviation {
         name: Arc<str>,
@@ -104,6 +107,7 @@ struct Entry {
     shape: Shape,
     plain: Type,
     size: u32,
+    height: u32,
     /// How many enclosing `mu`s the type needs.
     loose: u32,
     has_variables: bool,
@@ -115,6 +119,7 @@ impl Default for Types {
             entries: Vec::new(),
             ids: FxHashMap::default(),
             unfoldings: FxHashMap::default(),
+            variables: 0,
             names: FxHashSet::default(),
             data_types: Vec::new(),
         };
@@ -259,9 +264,11 @@ impl Types {
             return ty;
         }
         let (mut size, mut loose, mut has_variables, mut is_plain) = (1u32, 0, false, true);
+        let mut height = 0;
         for part in kind.parts() {
             let entry = &self.entries[part.index()];
             size = size.saturating_add(entry.size);
+            height = height.max(entry.height + 1);
             loose = loose.max(entry.loose);
             has_variables |= entry.has_variables;
             is_plain &= entry.plain == part;
@@ -281,6 +288,7 @@ impl Types {
             shape,
             plain,
             size,
+            height,
             loose,
             has_variables,
         })
@@ -291,7 +299,7 @@ impl Types {
         let shape = Shape::Abbreviation {
             name,
             arguments,
-            meaning: self.plain(meaning),
+            meaning,
         };
         match self.ids.get(&shape) {
             Some(&ty) => ty,

@@ -1,0 +1,173 @@
+//! Words the error for a name that means nothing, with a guess at what was meant.
+
+use super::Resolver;
+use super::written::TypeScope;
+use crate::Diagnostic;
+use crate::parser::foreign_keyword;
+use crate::tree::Name;
+use crate::typed::Builtin;
+
+/// Longer names are not compared, which takes quadratic time.
+const LONGEST_NAME: usize = 80;
+const BASE_TYPES: [&str; 6] = ["int", "nat", "bool", "unit", "void", "list"];
+
+impl<'a> Resolver<'a, '_> {
+    pub(super) fn unknown_variable(&mut self, name: Name<'a>) {
+        if self.errors.is_full() {
+            return;
+        }
+        let text = name.text;
+        let error = Diagnostic::error(format!("`{text}` is not defined")).at(name.span, "");
+        let builtins = Builtin::NAMES.iter().map(|&(name, _)| name);
+        let others = builtins
+            .chain(["true", "false"])
+            .chain(self.constructors.keys().copied());
+        let near = nearest(text, self.variables.names().chain(others));
+        let ended = self
+            .program
+            .binders
+            .iter()
+            .rev()
+            .find(|binder| &*binder.name == text);
+        let error = if let Some(own) = self.being_defined.iter().rfind(|own| own.text == text) {
+            error
+                .at(own.span, "a plain `let` does not see its own name")
+                .hint(format!(
+                    "for a recursive definition, write `let rec {text} ...`"
+                ))
+        } else if let Some(binder) = ended
+            && self.above.is_some_and(|above| above.contains(binder.span))
+        {
+            error
+                .at(
+                    binder.span,
+                    "it is bound here, but only as far as this definition goes",
+                )
+                .hint("a line that continues a definition must be indented deeper than its start")
+        } else if let Some(hint) = foreign_keyword(text).or_else(|| foreign_function(text)) {
+            error.hint(hint)
+        } else if let Some(near) = near {
+            error.hint(did_you_mean(near))
+        } else if let Some(binder) = ended {
+            error.at(binder.span, "this one is not in scope there")
+        } else {
+            error
+        };
+        self.errors.push(error);
+    }
+
+    pub(super) fn unknown_constructor(&mut self, name: Name<'a>) {
+        if self.errors.is_full() {
+            return;
+        }
+        let text = name.text;
+        let mut error =
+            Diagnostic::error(format!("there is no constructor `{text}`")).at(name.span, "");
+        let lower = text.to_lowercase();
+        let variable = self.variables.names().filter(|name| *name == lower);
+        let near = nearest(text, self.constructors.keys().copied().chain(variable));
+        error.hint = Some(match (text, near) {
+            ("True" | "False" | "Inl" | "Inr", _) => format!("write `{lower}`, in lower case"),
+            _ if self.declarations.contains_key(text) => {
+                format!("`{text}` is a type; a term or a pattern uses one of its constructors")
+            }
+            (_, Some(near)) => did_you_mean(near),
+            ("Left" | "Right", _) => "the injections of a sum are `inl` and `inr`".into(),
+            ("Nil" | "Cons", _) => "the built-in lists are made of `[]` and `::`".into(),
+            _ => "constructors are declared by `data`; a variable starts in lower case".into(),
+        });
+        self.errors.push(error);
+    }
+
+    pub(super) fn unknown_type(&mut self, name: Name<'a>, scope: &TypeScope<'a>) {
+        if self.errors.is_full() {
+            return;
+        }
+        let text = name.text;
+        let lower = text.to_lowercase();
+        let near = nearest(
+            text,
+            self.declarations
+                .keys()
+                .copied()
+                .chain(scope.binders.names()),
+        );
+        let hint = match (text, near) {
+            _ if BASE_TYPES.contains(&lower.as_str()) => format!("write `{lower}`, in lower case"),
+            (_, Some(near)) => did_you_mean(near),
+            ("Integer" | "Natural", _) => "the type of integers is `int`".into(),
+            ("Boolean", _) => "the type of `true` and `false` is `bool`".into(),
+            ("Either", _) => "the sum of two types is written `a + b`".into(),
+            ("String" | "Char" | "Float" | "Double", _) => {
+                "the built-in types are `int`, `bool`, `unit`, `void` and `list`".into()
+            }
+            _ => "declare it with `type` or `data`; a type variable starts in lower case".into(),
+        };
+        let error = Diagnostic::error(format!("there is no type `{text}`"));
+        self.errors.push(error.at(name.span, "").hint(hint));
+    }
+
+    pub(super) fn unknown_type_variable(&mut self, name: Name<'a>, owner: Name<'a>) {
+        if self.errors.is_full() {
+            return;
+        }
+        let (text, declared) = (name.text, owner.text);
+        let hint = match nearest(text, self.declarations.keys().copied().chain(BASE_TYPES)) {
+            Some(near) => did_you_mean(near),
+            None => format!("name it before the `=`, as in `{declared} {text} = ...`"),
+        };
+        let error = Diagnostic::error(format!("the type variable `{text}` is not a parameter"))
+            .at(name.span, "")
+            .at(owner.span, format!("`{declared}` has no such parameter"));
+        self.errors.push(error.hint(hint));
+    }
+
+    pub(super) fn lone_signature(&mut self, name: Name<'a>) {
+        if self.errors.is_full() {
+            return;
+        }
+        let text = name.text;
+        let hint = match nearest(text, self.variables.names()) {
+            Some(near) => did_you_mean(near),
+            None => format!("define it: `{text} = ...`; to annotate a term, write `({text} : T)`"),
+        };
+        let error = Diagnostic::error(format!("`{text}` has a signature but no definition"));
+        self.errors.push(error.at(name.span, "").hint(hint));
+    }
+}
+
+fn did_you_mean(name: &str) -> String {
+    format!("did you mean `{name}`?")
+}
+
+/// The candidate that is fewest slips of the finger away, if those are few for the name's length.
+fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let length = name.chars().count();
+    let (allowed, lower) = (length / 3, name.to_lowercase());
+    candidates
+        .filter(|other| length <= LONGEST_NAME && other.chars().count().abs_diff(length) <= allowed)
+        .map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other))
+        .filter(|&(distance, _)| distance <= allowed)
+        .min()
+        .map(|(_, other)| other)
+}
+
+/// Functions that other languages have built in.
+fn foreign_function(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "mod" | "rem" => "the remainder is written `a % b`",
+        "div" | "quot" => "division is written `a / b`",
+        "or" => "\"or\" is written `||`",
+        "nil" | "cons" => "the built-in lists are made of `[]` and `::`",
+        "head" | "tail" | "hd" | "tl" | "null" => {
+            "take a list apart with `case l of [] -> ... | x :: rest -> ...`"
+        }
+        "map" | "filter" | "length" | "foldr" | "foldl" | "sum" | "reverse" | "min" | "max" => {
+            "there is no standard library; a program defines the functions that it uses"
+        }
+        "print" | "return" => "a program prints the value of its final term",
+        "undefined" | "error" => "the term without a value is `bot`",
+        "otherwise" => "there are no guards; use `if ... then ... else ...`",
+        _ => return None,
+    })
+}
