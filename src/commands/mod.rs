@@ -1,6 +1,10 @@
 //! The table of commands. Each has a file here; `cli/` has what they share.
 
 mod check;
+mod denote;
+mod derive;
+mod equiv;
+mod step;
 
 use clap::{Parser, Subcommand};
 
@@ -18,6 +22,10 @@ struct CommandLine {
 #[derive(Subcommand)]
 enum Command {
     Check(check::Arguments),
+    Step(step::Arguments),
+    Derive(derive::Arguments),
+    Denote(denote::Arguments),
+    Equiv(equiv::Arguments),
 }
 
 const EXAMPLES: &str = "\
@@ -34,5 +42,9 @@ Exit codes:
 pub fn main() -> Status {
     match CommandLine::parse().command {
         Command::Check(arguments) => check::run(arguments),
+        Command::Step(arguments) => step::run(arguments),
+        Command::Derive(arguments) => derive::run(arguments),
+        Command::Denote(arguments) => denote::run(arguments),
+        Command::Equiv(arguments) => equiv::run(arguments),
     }
 }

@@ -1,0 +1,39 @@
+//! `pcf denote`: the flags, and the choice of language.
+
+mod functional;
+
+use crate::cli::Status;
+use crate::cli::input::Operands;
+use crate::settings::{Budget, StrategyFlag, count};
+
+/// Show what a program means, as an element of its domain
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  pcf denote -s name -e '\\x. (x + 1, 0)'
+  pcf denote factorial.pcf --unfold 3
+  pcf denote factorial.pcf --chain factorial")]
+pub struct Arguments {
+    #[command(flatten)]
+    operands: Operands,
+    #[command(flatten)]
+    strategy: StrategyFlag,
+    /// Take the Nth Kleene approximant of each recursion; with --chain, the last row
+    #[arg(long, value_name = "N", value_parser = count::<u64>)]
+    unfold: Option<u64>,
+    /// Tabulate ⊥, F ⊥, F² ⊥, ... of this definition
+    #[arg(long, value_name = "NAME")]
+    chain: Option<String>,
+    /// Use the lazy domains without lifted pairs and functions
+    #[arg(long)]
+    unlifted: bool,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    budget: Budget,
+}
+
+pub fn run(arguments: Arguments) -> Status {
+    functional::run(arguments)
+}

@@ -1,0 +1,34 @@
+//! `pcf derive`: the flags, and the choice of language.
+
+mod functional;
+
+use crate::cli::Status;
+use crate::cli::derivation::Presentation;
+use crate::cli::input::Operands;
+use crate::settings::{StrategyFlag, count};
+
+/// Show the big-step derivation of a program's result, or that of its type
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  pcf derive -e '(\\x. x + x) (1 + 2)'
+  pcf derive --typing -e '\\f x. f (f x)'
+  pcf derive factorial.pcf 3 --format latex > factorial.tex")]
+pub struct Arguments {
+    #[command(flatten)]
+    operands: Operands,
+    #[command(flatten)]
+    strategy: StrategyFlag,
+    /// Derive the type, and not the result
+    #[arg(long)]
+    typing: bool,
+    #[command(flatten)]
+    presentation: Presentation,
+    /// Stop after about N calls, loop turns and thunk entries [default: 100000]
+    #[arg(long, value_name = "N", value_parser = count::<u64>)]
+    fuel: Option<u64>,
+}
+
+pub fn run(arguments: Arguments) -> Status {
+    functional::run(arguments)
+}
