@@ -1,3 +1,4 @@
 //! Internal to `pcf`, with no stable interface: what programs mean.
 
 pub mod denotational;
+pub mod random;

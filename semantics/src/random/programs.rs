@@ -1,0 +1,156 @@
+//! Whole programs: some types, some definitions, and a final term that uses them.
+
+use super::code::{Code, spaced};
+use super::scope::Variable;
+use super::types::{Data, Former, PARAMETER, Type, constructor_name};
+use super::{Generator, Sample};
+
+impl Generator {
+    pub(super) fn program(mut self, may_have_inputs: bool) -> Sample {
+        let size = self.dice.pick(&[6, 8, 10, 12, 12, 16, 16, 20, 30]);
+        let mut items = Vec::new();
+        for _ in 0..self.dice.pick(&[0, 0, 0, 1, 1, 2]) {
+            items.push(self.data_declaration());
+        }
+        if self.dice.percent(20) {
+            items.push(self.mu_declaration());
+        }
+        for _ in 0..self.dice.pick(&[0, 1, 1, 1, 1, 2, 2, 3]) {
+            let is_constant = self.dice.percent(20);
+            items.push(if is_constant { self.constant(size) } else { self.top_functions(size) });
+        }
+        let inputs = if may_have_inputs { self.dice.pick(&[0, 1, 1, 2, 2, 2, 3]) } else { 0 };
+        let main = self.final_term(inputs, size);
+        items.extend(self.borrowed.iter().map(|line| line.replace('@', "")));
+        // Declarations see each other in any order.
+        if self.dice.percent(30) {
+            items.reverse();
+        }
+        items.push(format!("{main}\n"));
+        Sample {
+            text: items.join("\n"),
+            inputs: (0..inputs).map(|_| self.number()).collect(),
+        }
+    }
+
+    fn data_declaration(&mut self) -> String {
+        let number = self.declared.data.len();
+        let has_parameter = self.dice.percent(35);
+        self.type_variables.extend(has_parameter.then_some(PARAMETER));
+        let parameter = has_parameter.then_some(Type::Variable(PARAMETER));
+        let itself = Type::built(Former::Data(number), parameter);
+        let (mut constructors, mut written) = (Vec::new(), Vec::new());
+        for tag in 0..self.dice.pick(&[1, 2, 2, 2, 3, 3, 4, 5, 6, 8]) {
+            let fields: Vec<_> = (0..self.dice.pick(&[0, 0, 1, 1, 1, 2, 2, 3, 4]))
+                .map(|_| match self.dice.below(12) {
+                    0..=3 if tag > 0 => itself.clone(),
+                    4 if tag > 0 => self.holding(&itself),
+                    5..=7 => self.any_type(1),
+                    _ => self.any_type(0),
+                })
+                .collect();
+            let name = Code::atom(constructor_name(number, tag));
+            written.push(name.apply(fields.iter().map(Code::atom)).to_string());
+            constructors.push(fields);
+        }
+        self.type_variables.clear();
+        self.declared.data.push(Data { has_parameter, constructors });
+        let head = itself.to_string().replace(['(', ')'], "");
+        format!("data {head} = {}", written.join(" | "))
+    }
+
+    fn mu_declaration(&mut self) -> String {
+        let itself = Type::Mu(self.declared.unfoldings.len());
+        let base = self.any_type(0);
+        let step = match self.dice.below(6) {
+            0 => itself.clone(),
+            1 => Type::built(Former::Tuple, [itself.clone(), Type::Int, itself.clone()]),
+            _ => self.holding(&itself),
+        };
+        let unfolding = Type::built(Former::Sum, [base, step]);
+        let body = unfolding.to_string().replace(&itself.to_string(), "X");
+        self.declared.unfoldings.push(unfolding);
+        format!("type {itself} = mu X. {body}")
+    }
+
+    /// A type in which `inner` occurs, on either side of an arrow.
+    fn holding(&mut self, inner: &Type) -> Type {
+        let (inner, other) = (inner.clone(), self.any_type(0));
+        match self.dice.below(8) {
+            0 => Type::built(Former::List, [inner]),
+            1 => Type::function(&[other], inner),
+            2 => Type::function(&[inner], other),
+            3 => Type::function(std::slice::from_ref(&inner), inner.clone()),
+            _ => Type::built(Former::Tuple, [other, inner]),
+        }
+    }
+
+    fn constant(&mut self, size: usize) -> String {
+        let (value, ty) = if self.dice.percent(40) {
+            self.idiom(None, size)
+        } else {
+            let ty = self.any_type(2);
+            (self.argument(&ty, size), ty)
+        };
+        let name = self.fresh("c");
+        self.scope.push(Variable::new(name.clone(), ty));
+        format!("{name} = {value}")
+    }
+
+    fn top_functions(&mut self, size: usize) -> String {
+        let mut lines = self.functions(size).equations;
+        if let Some(function) = self.scope.last().filter(|_| self.dice.percent(25)) {
+            lines.insert(0, format!("{} : {}", function.name, function.ty));
+        }
+        lines.join("\n")
+    }
+
+    /// A tuple that shows what each definition does, if nothing else has used it.
+    fn final_term(&mut self, inputs: usize, size: usize) -> Code {
+        let definitions = self.scope.len();
+        let parameters: Vec<_> = (0..inputs).map(|_| self.bind(&Type::Int)).collect();
+        let mut shown = Vec::new();
+        if definitions == 0 || self.dice.percent(35) {
+            shown.push(self.printable_idiom(size));
+        }
+        if self.dice.percent(if definitions == 0 { 50 } else { 25 }) {
+            let ty = self.data_type(2);
+            shown.push(self.term(&ty, size));
+        }
+        for index in (0..definitions).rev() {
+            // A function with two callers is not simply inlined, and may be used at two types.
+            while self.scope[index].uses == 0 || self.dice.percent(22) {
+                shown.push(self.saturated(index, size / 2));
+            }
+        }
+        let mut body = if shown.len() == 1 { shown.remove(0) } else { Code::tuple(shown) };
+        if self.faults > 0 && self.dice.percent(50) {
+            body = self.beside_a_fault(body);
+        }
+        match inputs {
+            0 => body,
+            _ => Code::open(format!("\\{}. {body}", spaced(parameters))),
+        }
+    }
+
+    fn printable_idiom(&mut self, size: usize) -> Code {
+        let (term, ty) = self.idiom(None, size);
+        self.give_arguments(term, &ty, usize::MAX, size / 3).0
+    }
+
+    /// `body`, after something that nothing needs and that may fault.
+    fn beside_a_fault(&mut self, body: Code) -> Code {
+        let ty = self.any_type(1);
+        self.faults += 1;
+        let unneeded = match self.subject(4) {
+            Some((call, _)) if self.dice.percent(25) => call,
+            _ => self.fault(&ty),
+        };
+        match self.dice.below(4) {
+            0 => Code::call("fst", Code::tuple(vec![body, unneeded])),
+            1 => Code::open(format!("\\_. {body}")).apply([unneeded]),
+            2 => Code::open(format!("case [{unneeded}] of [] -> bot | _ -> {body}")),
+            _ => Code::open(format!("let unneeded = {unneeded} in {body}")),
+        }
+    }
+}
