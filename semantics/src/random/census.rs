@@ -1,7 +1,7 @@
 //! Which constructs a program holds, read off its typed tree rather than taken on trust.
 
 use dashu_int::ops::BitTest;
-use pcf_syntax::typed::{Builtin, Operator, PatternKind, TermId, TermKind};
+use pcf_syntax::typed::{Builtin, Group, Operator, PatternId, PatternKind, TermId, TermKind};
 use pcf_syntax::types::{Type, TypeKind, Types};
 use pcf_syntax::{Program, deep};
 
@@ -11,7 +11,9 @@ type Test = fn(&Program) -> bool;
 pub const CONSTRUCTS: [(&str, Test); 20] = [
     ("lambda", |p| has(p, |t| matches!(t, TermKind::Lambda(..)))),
     ("let", |p| has(p, |t| matches!(t, TermKind::Let(..)))),
-    ("let pattern", |p| has(p, |t| matches!(t, TermKind::LetPattern { .. }))),
+    ("let pattern", |p| {
+        has(p, |t| matches!(t, TermKind::LetPattern { .. }))
+    }),
     ("if", |p| has(p, |t| matches!(t, TermKind::If { .. }))),
     ("case", |p| has(p, |t| matches!(t, TermKind::Case(..)))),
     ("nested pattern", has_nested_pattern),
@@ -19,16 +21,31 @@ pub const CONSTRUCTS: [(&str, Test); 20] = [
     ("recursive definition", |p| has_recursive_group(p, 1)),
     ("mutual recursion", |p| has_recursive_group(p, 2)),
     ("polymorphism", |p| {
-        has(p, |t| matches!(t, TermKind::Variable(_, types) if !types.is_empty()))
+        has(
+            p,
+            |t| matches!(t, TermKind::Variable(_, types) if !types.is_empty()),
+        )
     }),
-    ("partial application", |p| has_call(p, |given, arity| given < arity)),
-    ("extra arguments", |p| has_call(p, |given, arity| given > arity)),
+    ("partial application", |p| {
+        has_call(p, |given, arity| given < arity)
+    }),
+    ("extra arguments", |p| {
+        has_call(p, |given, arity| given > arity)
+    }),
     ("list", |p| {
-        has(p, |t| matches!(t, TermKind::List(_) | TermKind::Binary(Operator::Cons, ..)))
+        has(p, |t| {
+            matches!(t, TermKind::List(_) | TermKind::Binary(Operator::Cons, ..))
+        })
     }),
     ("sum", |p| has(p, |t| matches!(t, TermKind::Inject(_)))),
-    ("data", |p| has(p, |t| matches!(t, TermKind::Constructor(_)))),
-    ("mu", |p| has(p, |t| matches!(t, TermKind::Builtin(Builtin::Abs | Builtin::Rep)))),
+    ("data", |p| {
+        has(p, |t| matches!(t, TermKind::Constructor(_)))
+    }),
+    ("mu", |p| {
+        has(p, |t| {
+            matches!(t, TermKind::Builtin(Builtin::Abs | Builtin::Rep))
+        })
+    }),
     ("negative mu", has_negative_mu),
     ("bot", |p| has(p, |t| matches!(t, TermKind::Bottom))),
     ("integer of over 60 bits", |p| {
@@ -39,7 +56,9 @@ pub const CONSTRUCTS: [(&str, Test); 20] = [
 
 /// Bit `n` is set if the program holds `CONSTRUCTS[n]`.
 pub fn constructs(program: &Program) -> u64 {
-    CONSTRUCTS.iter().rfold(0, |bits, (_, holds)| bits << 1 | u64::from(holds(program)))
+    CONSTRUCTS
+        .iter()
+        .rfold(0, |bits, (_, holds)| bits << 1 | u64::from(holds(program)))
 }
 
 fn has(program: &Program, test: impl Fn(&TermKind) -> bool) -> bool {
@@ -47,11 +66,13 @@ fn has(program: &Program, test: impl Fn(&TermKind) -> bool) -> bool {
 }
 
 fn has_recursive_group(program: &Program, members: usize) -> bool {
-    let fits = |group: &pcf_syntax::typed::Group| {
-        group.recursive && group.definitions.len() >= members
-    };
+    let fits =
+        |group: &Group| group.recursive && group.definitions.len() >= members;
     program.groups.iter().any(fits)
-        || has(program, |term| matches!(term, TermKind::Let(group, _) if fits(group)))
+        || has(
+            program,
+            |term| matches!(term, TermKind::Let(group, _) if fits(group)),
+        )
 }
 
 /// Whether a top-level function is applied to a number of arguments that passes the test.
@@ -61,7 +82,9 @@ fn has_call(program: &Program, test: fn(usize, usize) -> bool) -> bool {
             return None;
         };
         let mut definitions = program.groups.iter().flat_map(|group| &group.definitions);
-        let arity = definitions.find(|definition| definition.binder == name)?.arity();
+        let arity = definitions
+            .find(|definition| definition.binder == name)?
+            .arity();
         (arity > 0).then_some(arity)
     };
     has(program, |term| match term {
@@ -72,7 +95,7 @@ fn has_call(program: &Program, test: fn(usize, usize) -> bool) -> bool {
 
 fn has_nested_pattern(program: &Program) -> bool {
     use PatternKind::{Annotated, Cons, Constructor, Inject, List, Tuple, Variable, Wildcard};
-    let looks = |inner| !matches!(program[inner].kind, Wildcard | Variable(_) | Annotated(_));
+    let looks = |inner: PatternId| !matches!(program[inner].kind, Wildcard | Variable(_) | Annotated(_));
     program.patterns.iter().any(|pattern| match &pattern.kind {
         Tuple(inner) | List(inner) | Constructor(_, inner) => inner.iter().copied().any(looks),
         Cons(head, tail) => looks(*head) || looks(*tail),

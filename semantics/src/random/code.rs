@@ -19,7 +19,11 @@ const ATOM: u8 = 9;
 impl Code {
     pub fn atom(text: impl ToString) -> Code {
         let text = text.to_string();
-        let level = if text.starts_with('-') { NEGATIVE } else { ATOM };
+        let level = if text.starts_with('-') {
+            NEGATIVE
+        } else {
+            ATOM
+        };
         Code { text, level }
     }
 

@@ -51,7 +51,8 @@ impl Generator {
         for name in &plan.names {
             equations.extend(self.equations(name, &plan, size / plan.names.len()));
         }
-        self.type_variables.truncate(self.type_variables.len() - generic.len());
+        self.type_variables
+            .truncate(self.type_variables.len() - generic.len());
         for name in &plan.names {
             let ty = Type::function(&plan.parameters, plan.result.clone());
             self.scope.push(Variable {
@@ -60,13 +61,20 @@ impl Generator {
             });
         }
         let needs_rec = plan.measure.is_some() || equations.len() > 1;
-        Group { equations, needs_rec }
+        Group {
+            equations,
+            needs_rec,
+        }
     }
 
     /// A call of the function that was defined last, with as many arguments as it takes.
     pub(super) fn call_of_newest(&mut self, size: usize) -> (Code, Type) {
         let function = self.scope.last().expect("a function was defined").clone();
-        let mut instance = function.generic.iter().map(|&variable| (variable, None)).collect();
+        let mut instance = function
+            .generic
+            .iter()
+            .map(|&variable| (variable, None))
+            .collect();
         self.complete(&mut instance);
         let ty = function.ty.at(&instance);
         self.give_arguments(Code::atom(function.name), &ty, usize::MAX, size)
@@ -76,7 +84,11 @@ impl Generator {
         let arity = self.dice.pick(&[0, 0, 1, 1, 1, 1, 1, 2, 2, 2, 3, 4, 6, 8]);
         let mut parameters: Vec<_> = generic.iter().map(|&own| Type::Variable(own)).collect();
         for _ in 0..arity {
-            let depth = if arity > 3 { self.dice.pick(&[0, 0, 1]) } else { 2 };
+            let depth = if arity > 3 {
+                self.dice.pick(&[0, 0, 1])
+            } else {
+                2
+            };
             parameters.push(self.any_type(depth));
         }
         let measured = match self.dice.below(10) {
@@ -99,22 +111,35 @@ impl Generator {
             6..=7 => self.dice.pick(&parameters),
             _ => self.any_type(2),
         };
-        let members = if measure.is_some() && self.dice.percent(15) { 2 } else { 1 };
+        let members = if measure.is_some() && self.dice.percent(15) {
+            2
+        } else {
+            1
+        };
         Plan {
             names: (0..members).map(|_| self.fresh("f")).collect(),
             constant: parameters.iter().map(|_| self.dice.percent(30)).collect(),
-            result: if result == Type::Count { Type::Int } else { result },
+            result: if result == Type::Count {
+                Type::Int
+            } else {
+                result
+            },
             parameters,
             measure,
         }
     }
 
     fn equations(&mut self, name: &str, plan: &Plan, size: usize) -> Vec<String> {
-        let column = plan.measure.unwrap_or(self.dice.below(plan.parameters.len()));
+        let column = plan
+            .measure
+            .unwrap_or(self.dice.below(plan.parameters.len()));
         let ty = &plan.parameters[column];
         let rows = match ty {
             Type::Count if self.dice.percent(25) => {
-                let zero = Form { name: "0".into(), fields: Vec::new() };
+                let zero = Form {
+                    name: "0".into(),
+                    fields: Vec::new(),
+                };
                 vec![Row::Form(zero), Row::Rest]
             }
             Type::Count | Type::Mu(_) => vec![Row::Rest],
@@ -143,7 +168,12 @@ impl Generator {
         rows.iter().map(equation).collect()
     }
 
-    fn parameters<'a>(&mut self, plan: &'a Plan, column: usize, row: &Row) -> (Vec<Code>, Calls<'a>) {
+    fn parameters<'a>(
+        &mut self,
+        plan: &'a Plan,
+        column: usize,
+        row: &Row,
+    ) -> (Vec<Code>, Calls<'a>) {
         let (mut patterns, mut received, mut smaller) = (Vec::new(), Vec::new(), Vec::new());
         for (position, ty) in plan.parameters.iter().enumerate() {
             let before = self.scope.len();
@@ -156,20 +186,33 @@ impl Generator {
             };
             let variables = self.bound_since(before, ty);
             let text = pattern.to_string();
-            let is_whole = variables.iter().any(|variable| variable.to_string() == text);
+            let is_whole = variables
+                .iter()
+                .any(|variable| variable.to_string() == text);
             received.push(is_whole.then(|| pattern.clone()));
             if is_measure && !is_whole {
                 smaller = variables;
             }
             patterns.push(pattern);
         }
-        (patterns, Calls { plan, received, smaller })
+        (
+            patterns,
+            Calls {
+                plan,
+                received,
+                smaller,
+            },
+        )
     }
 
     /// The variables of a type among those bound since the scope had this length.
     fn bound_since(&self, before: usize, ty: &Type) -> Vec<Code> {
-        let variables = self.scope[before..].iter().filter(|variable| variable.ty == *ty);
-        variables.map(|variable| Code::atom(&variable.name)).collect()
+        let variables = self.scope[before..]
+            .iter()
+            .filter(|variable| variable.ty == *ty);
+        variables
+            .map(|variable| Code::atom(&variable.name))
+            .collect()
     }
 
     fn body(&mut self, mut calls: Calls, row: &Row, is_alone: bool, size: usize) -> Code {
@@ -178,7 +221,9 @@ impl Generator {
         let Some(position) = measured else {
             return self.step(&calls, &plan.result, &[], size);
         };
-        let whole = calls.received[position].clone().expect("it was bound to a variable");
+        let whole = calls.received[position]
+            .clone()
+            .expect("it was bound to a variable");
         let ty = &plan.parameters[position];
         if let Type::Mu(number) = ty {
             let unfolding = self.declared.unfoldings[*number].clone();
@@ -218,7 +263,10 @@ impl Generator {
             return self.scoped(|this| {
                 let pattern = this.sure_pattern(parameter).argument();
                 let extra = [extra, std::slice::from_ref(parameter)].concat();
-                Code::open(format!("\\{pattern}. {}", this.step(calls, result, &extra, size)))
+                Code::open(format!(
+                    "\\{pattern}. {}",
+                    this.step(calls, result, &extra, size)
+                ))
             });
         }
         let choice = self.dice.below(if size > 4 { 16 } else { 11 });
@@ -268,7 +316,10 @@ impl Generator {
             0..=2 => (Add, self.argument(&Type::Int, size)),
             3 => (Subtract, self.term(&Type::Int, size)),
             4..=5 => (Multiply, self.factor()),
-            _ => (self.dice.pick(&[Add, Subtract]), self.recursive_call(calls, extra, size)),
+            _ => (
+                self.dice.pick(&[Add, Subtract]),
+                self.recursive_call(calls, extra, size),
+            ),
         };
         let step = match self.dice.below(3) {
             0 => call.binary(operator, other),
@@ -294,7 +345,9 @@ impl Generator {
         forms.retain(|form| form.fields.contains(goal));
         let form = (!forms.is_empty()).then(|| self.dice.pick(&forms))?;
         let mut parts = self.arguments(&form.fields, size);
-        let places: Vec<_> = (0..parts.len()).filter(|&at| form.fields[at] == *goal).collect();
+        let places: Vec<_> = (0..parts.len())
+            .filter(|&at| form.fields[at] == *goal)
+            .collect();
         parts[self.dice.pick(&places)] = self.recursive_call(calls, extra, size / 2);
         if self.dice.percent(15) {
             parts[self.dice.pick(&places)] = call.clone();

@@ -35,7 +35,8 @@ static IDIOMS: LazyLock<Vec<Idiom>> = LazyLock::new(|| {
 });
 
 fn lines(text: &'static str) -> impl Iterator<Item = &'static str> {
-    text.lines().filter(|line| !line.is_empty() && !line.starts_with("--"))
+    text.lines()
+        .filter(|line| !line.is_empty() && !line.starts_with("--"))
 }
 
 /// The type variables `a`, `b` and `c` of a template, numbered apart from a program's own.
@@ -94,9 +95,13 @@ impl Generator {
         let (goal, variables) = hole.split_once('|').unwrap_or((hole, ""));
         let ty = read_type(goal.trim_start_matches('?')).at(instance);
         self.scoped(|this| {
-            for (name, ty) in variables.split(',').filter_map(|entry| entry.split_once(':')) {
+            for (name, ty) in variables
+                .split(',')
+                .filter_map(|entry| entry.split_once(':'))
+            {
                 let name = format!("{}{suffix}", name.trim());
-                this.scope.push(Variable::new(name, read_type(ty).at(instance)));
+                this.scope
+                    .push(Variable::new(name, read_type(ty).at(instance)));
                 this.functions_around += 1;
             }
             if goal.starts_with('?') && this.faults > 0 && this.dice.percent(60) {
@@ -121,19 +126,29 @@ impl Generator {
 }
 
 fn first_word(text: &str) -> &str {
-    text.split(|c: char| !c.is_alphanumeric()).next().unwrap_or(text)
+    text.split(|c: char| !c.is_alphanumeric())
+        .next()
+        .unwrap_or(text)
 }
 
 /// Reads a type of a template. Operators are written with spaces, and `+` takes two sides.
 fn read_type(text: &str) -> Type {
     let text = text.trim();
-    for (operator, former) in [("->", Former::Function), ("+", Former::Sum), ("*", Former::Tuple)] {
+    for (operator, former) in [
+        ("->", Former::Function),
+        ("+", Former::Sum),
+        ("*", Former::Tuple),
+    ] {
         let mut depth = 0;
         let outside_brackets = text.char_indices().filter(|&(at, c)| {
             depth += i32::from(c == '(') - i32::from(c == ')');
             depth == 0 && text[at..].starts_with(operator)
         });
-        let most = if former == Former::Tuple { usize::MAX } else { 1 };
+        let most = if former == Former::Tuple {
+            usize::MAX
+        } else {
+            1
+        };
         let (mut parts, mut from) = (Vec::new(), 0);
         for (at, _) in outside_brackets.take(most) {
             parts.push(read_type(&text[from..at]));

@@ -39,12 +39,16 @@ impl Generator {
             _ => {
                 let bound = self.dice.pick(&[3, 4, 10, 10, 100]);
                 let number = IBig::from(self.dice.below(bound));
-                return if self.dice.percent(20) { -number } else { number };
+                return if self.dice.percent(20) {
+                    -number
+                } else {
+                    number
+                };
             }
         };
         let power = IBig::ONE << self.dice.pick(exponents);
         let edge = if self.dice.percent(40) { -power } else { power };
-        let number = edge + self.dice.pick(&[-2, -1, -1, 0, 0, 1]);
+        let number: IBig = edge + self.dice.pick(&[-2, -1, -1, 0, 0, 1]);
         if self.magnitude == Magnitude::Word {
             return number.clamp(IBig::from(-1i64 << 62), IBig::from((1i64 << 62) - 1));
         }
@@ -124,6 +128,7 @@ impl Generator {
             return Code::atom(self.dice.between(0, most).max(self.dice.between(0, most)));
         }
         let modulus = Code::atom(self.dice.between(3, most + 1));
-        self.term(&Type::Int, size.saturating_sub(2)).binary(Remainder, modulus)
+        self.term(&Type::Int, size.saturating_sub(2))
+            .binary(Remainder, modulus)
     }
 }

@@ -92,7 +92,9 @@ impl Generator {
     fn new(mut dice: Dice) -> Generator {
         let weights = terms::PRODUCTIONS.iter().map(|production| production.0);
         Generator {
-            taste: weights.map(|weight| weight * dice.pick(&[0, 1, 1, 1, 3])).collect(),
+            taste: weights
+                .map(|weight| weight * dice.pick(&[0, 1, 1, 1, 3]))
+                .collect(),
             magnitude: integers::Magnitude::random(&mut dice),
             faults: dice.pick(&[0, 0, 0, 0, 0, 1, 1, 1, 2, 3]),
             may_diverge: dice.percent(12),

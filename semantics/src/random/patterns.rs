@@ -24,7 +24,11 @@ impl Generator {
             _ => self.dice.pick(&[0, 0, 0, 1, 1, 2, 3]),
         };
         let mut rows = vec![Row::Random; overlapping];
-        let most = if overlapping > 1 { 1 } else { self.dice.pick(&[2, 3, 9]) };
+        let most = if overlapping > 1 {
+            1
+        } else {
+            self.dice.pick(&[2, 3, 9])
+        };
         let has_rest = forms.is_empty() || forms.len() > most;
         while !forms.is_empty() && rows.len() < overlapping + most {
             rows.push(Row::Form(forms.swap_remove(self.dice.below(forms.len()))));
@@ -99,11 +103,20 @@ impl Generator {
             _ if depth == 0 || forms.is_empty() => self.sure_pattern(ty),
             Type::Built(Former::List, element) if self.dice.percent(30) => {
                 let length = self.dice.between(1, 3);
-                Code::list((0..length).map(|_| self.any_pattern(&element[0], depth - 1)).collect())
+                Code::list(
+                    (0..length)
+                        .map(|_| self.any_pattern(&element[0], depth - 1))
+                        .collect(),
+                )
             }
             _ => {
                 let form = self.dice.pick(&forms);
-                form.write(form.fields.iter().map(|ty| self.any_pattern(ty, depth - 1)).collect())
+                form.write(
+                    form.fields
+                        .iter()
+                        .map(|ty| self.any_pattern(ty, depth - 1))
+                        .collect(),
+                )
             }
         }
     }

@@ -17,9 +17,17 @@ impl Generator {
         }
         for _ in 0..self.dice.pick(&[0, 1, 1, 1, 1, 2, 2, 3]) {
             let is_constant = self.dice.percent(20);
-            items.push(if is_constant { self.constant(size) } else { self.top_functions(size) });
+            items.push(if is_constant {
+                self.constant(size)
+            } else {
+                self.top_functions(size)
+            });
         }
-        let inputs = if may_have_inputs { self.dice.pick(&[0, 1, 1, 2, 2, 2, 3]) } else { 0 };
+        let inputs = if may_have_inputs {
+            self.dice.pick(&[0, 1, 1, 2, 2, 2, 3])
+        } else {
+            0
+        };
         let main = self.final_term(inputs, size);
         items.extend(self.borrowed.iter().map(|line| line.replace('@', "")));
         // Declarations see each other in any order.
@@ -36,7 +44,8 @@ impl Generator {
     fn data_declaration(&mut self) -> String {
         let number = self.declared.data.len();
         let has_parameter = self.dice.percent(35);
-        self.type_variables.extend(has_parameter.then_some(PARAMETER));
+        self.type_variables
+            .extend(has_parameter.then_some(PARAMETER));
         let parameter = has_parameter.then_some(Type::Variable(PARAMETER));
         let itself = Type::built(Former::Data(number), parameter);
         let (mut constructors, mut written) = (Vec::new(), Vec::new());
@@ -54,7 +63,10 @@ impl Generator {
             constructors.push(fields);
         }
         self.type_variables.clear();
-        self.declared.data.push(Data { has_parameter, constructors });
+        self.declared.data.push(Data {
+            has_parameter,
+            constructors,
+        });
         let head = itself.to_string().replace(['(', ')'], "");
         format!("data {head} = {}", written.join(" | "))
     }
@@ -123,7 +135,11 @@ impl Generator {
                 shown.push(self.saturated(index, size / 2));
             }
         }
-        let mut body = if shown.len() == 1 { shown.remove(0) } else { Code::tuple(shown) };
+        let mut body = if shown.len() == 1 {
+            shown.remove(0)
+        } else {
+            Code::tuple(shown)
+        };
         if self.faults > 0 && self.dice.percent(50) {
             body = self.beside_a_fault(body);
         }

@@ -31,7 +31,10 @@ impl Variable {
     }
 
     fn open_instance(&self) -> Instance {
-        self.generic.iter().map(|&variable| (variable, None)).collect()
+        self.generic
+            .iter()
+            .map(|&variable| (variable, None))
+            .collect()
     }
 
     fn weight(&self) -> usize {
@@ -63,7 +66,10 @@ impl Generator {
 
     /// As [`Generator::bind`], for a variable that is bound alone and so may hide another.
     pub(super) fn bind_or_shadow(&mut self, ty: &Type) -> Code {
-        let hidden = self.scope.iter().rfind(|old| old.may_be_shadowed && old.ty == *ty);
+        let hidden = self
+            .scope
+            .iter()
+            .rfind(|old| old.may_be_shadowed && old.ty == *ty);
         let name = match hidden {
             Some(old) if self.dice.percent(40) => old.name.clone(),
             _ => self.fresh("y"),
@@ -102,13 +108,16 @@ impl Generator {
         };
         let weights: Vec<_> = self.scope.iter().map(weight).collect();
         let index = self.dice.weighted(&weights)?;
-        let arguments = self.dice.pick(&[1, 2, 4, usize::MAX, usize::MAX, usize::MAX]);
+        let arguments = self
+            .dice
+            .pick(&[1, 2, 4, usize::MAX, usize::MAX, usize::MAX]);
         Some(self.applied(index, self.scope[index].open_instance(), arguments, size))
     }
 
     /// The variable at `index`, applied until it is no function.
     pub(super) fn saturated(&mut self, index: usize, size: usize) -> Code {
-        self.applied(index, self.scope[index].open_instance(), usize::MAX, size).0
+        self.applied(index, self.scope[index].open_instance(), usize::MAX, size)
+            .0
     }
 
     fn applied(

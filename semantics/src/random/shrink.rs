@@ -20,14 +20,22 @@ type Edit = Vec<(Range<usize>, String)>;
 /// A well-typed program that `still_shows` accepts, and that no one edit makes smaller.
 pub fn shrink(mut best: Sample, mut still_shows: impl FnMut(&Sample) -> bool) -> Sample {
     let mut accepts = |candidate: &Sample| {
-        candidate.check().is_ok_and(|program| program.main.is_some()) && still_shows(candidate)
+        candidate
+            .check()
+            .is_ok_and(|program| program.main.is_some())
+            && still_shows(candidate)
     };
     // After a success, go on from the same place: what failed before it mostly fails again.
     let mut from = 0;
     loop {
-        let Ok(program) = best.check() else { return best };
+        let Ok(program) = best.check() else {
+            return best;
+        };
         let edits = edits(&best.text, &program);
-        let candidates = edits.iter().map(|edit| edited(&best, edit)).chain(other_inputs(&best));
+        let candidates = edits
+            .iter()
+            .map(|edit| edited(&best, edit))
+            .chain(other_inputs(&best));
         let mut numbered = candidates.enumerate().skip(from);
         let found = numbered.find(|(_, next)| weight(next) < weight(&best) && accepts(next));
         drop(numbered);
@@ -41,8 +49,17 @@ pub fn shrink(mut best: Sample, mut still_shows: impl FnMut(&Sample) -> bool) ->
 
 /// Gets less with every accepted edit, so shrinking ends.
 fn weight(sample: &Sample) -> impl Ord {
-    let inputs: Vec<_> = sample.inputs.iter().map(UnsignedAbs::unsigned_abs).collect();
-    (inputs.len(), sample.text.len(), sample.text.as_str(), inputs)
+    let inputs: Vec<_> = sample
+        .inputs
+        .iter()
+        .map(UnsignedAbs::unsigned_abs)
+        .collect();
+    (
+        inputs.len(),
+        sample.text.len(),
+        sample.text.as_str(),
+        inputs,
+    )
 }
 
 fn edited(sample: &Sample, edit: &Edit) -> Sample {
@@ -79,7 +96,9 @@ fn other_inputs(sample: &Sample) -> Vec<Sample> {
         {
             let text = Text(&sample.text);
             let cut = match parameters.len() {
-                1 => text.whole(program[main.term].span).start..text.whole(program[*body].span).start,
+                1 => {
+                    text.whole(program[main.term].span).start..text.whole(program[*body].span).start
+                }
                 _ => text.with_space(program[parameters[position]].span),
             };
             let mut other = edited(sample, &vec![(cut, String::new())]);
@@ -107,7 +126,9 @@ fn edits(text: &str, program: &Program) -> Vec<Edit> {
         let parts = parts.enumerate().filter(|(rank, part)| {
             *rank < 4 || types.plain(part.ty) == types.plain(program[term].ty)
         });
-        let parts = parts.take(12).map(|(_, part)| text.0[text.whole(part.span)].to_string());
+        let parts = parts
+            .take(12)
+            .map(|(_, part)| text.0[text.whole(part.span)].to_string());
         let mut replacements: Vec<_> = parts.collect();
         replacements.splice(0..0, least_value(program[term].ty, &mut types, 4));
         match &program[term].kind {
@@ -117,13 +138,19 @@ fn edits(text: &str, program: &Program) -> Vec<Edit> {
         }
         for replacement in replacements {
             let is_word = replacement.chars().all(char::is_alphanumeric);
-            let bracketed = if is_word { replacement } else { format!("({replacement})") };
+            let bracketed = if is_word {
+                replacement
+            } else {
+                format!("({replacement})")
+            };
             edits.push(vec![(place.clone(), bracketed)]);
         }
         edits.extend(text.without_one_of(&members(program, term)));
     }
     for definition in definitions {
-        edits.extend((0..definition.arity()).map(|at| text.without_parameter(program, definition, at)));
+        edits.extend(
+            (0..definition.arity()).map(|at| text.without_parameter(program, definition, at)),
+        );
     }
     let patterns = program.patterns.iter();
     edits.extend(patterns.map(|pattern| vec![(text.whole(pattern.span), "_".into())]));
@@ -135,22 +162,26 @@ fn edits(text: &str, program: &Program) -> Vec<Edit> {
 /// The components, elements, arms or equations of a term.
 fn members(program: &Program, term: TermId) -> Vec<(Span, Span)> {
     match &program[term].kind {
-        TermKind::Tuple(parts) | TermKind::List(parts) => {
-            parts.iter().map(|&part| (program[part].span, program[part].span)).collect()
-        }
-        TermKind::Case(_, arms) => {
-            arms.iter().map(|arm| (program[arm.pattern].span, program[arm.body].span)).collect()
-        }
+        TermKind::Tuple(parts) | TermKind::List(parts) => parts
+            .iter()
+            .map(|&part| (program[part].span, program[part].span))
+            .collect(),
+        TermKind::Case(_, arms) => arms
+            .iter()
+            .map(|arm| (program[arm.pattern].span, program[arm.body].span))
+            .collect(),
         TermKind::Let(group, _) => {
             let equations = group.definitions.iter().flat_map(|one| &one.equations);
-            equations.map(|equation| (equation.span, program[equation.body].span)).collect()
+            equations
+                .map(|equation| (equation.span, program[equation.body].span))
+                .collect()
         }
         _ => Vec::new(),
     }
 }
 
 fn least_value(ty: Type, types: &mut Types, depth: usize) -> Option<String> {
-    let mut inner = |ty, types: &mut Types| least_value(ty, types, depth.checked_sub(1)?);
+    let inner = |ty, types: &mut Types| least_value(ty, types, depth.checked_sub(1)?);
     Some(match types.kind(ty).clone() {
         TypeKind::Int | TypeKind::Variable(_) => "0".into(),
         TypeKind::Bool => "true".into(),
@@ -211,7 +242,8 @@ impl Text<'_> {
 
     fn lines(&self) -> Vec<Range<usize>> {
         let ends = self.0.match_indices('\n').map(|(at, _)| at + 1);
-        ends.scan(0, |start, end| Some(std::mem::replace(start, end)..end)).collect()
+        ends.scan(0, |start, end| Some(std::mem::replace(start, end)..end))
+            .collect()
     }
 
     /// Drops all the lines that start with one word, such as a function's, or else one line.
@@ -219,7 +251,13 @@ impl Text<'_> {
         let lines = self.lines();
         let word = |line: &Range<usize>| self.0[line.clone()].split(' ').next();
         let cut = |line: &Range<usize>| (line.clone(), String::new());
-        let alike = |line| lines.iter().filter(|other| word(other) == word(line)).map(cut).collect();
+        let alike = |line| {
+            lines
+                .iter()
+                .filter(|other| word(other) == word(line))
+                .map(cut)
+                .collect()
+        };
         let mut edits: Vec<Edit> = lines.iter().map(alike).collect();
         edits.extend(lines.iter().map(|line| vec![cut(line)]));
         edits.dedup();
@@ -230,9 +268,17 @@ impl Text<'_> {
     fn without_one_of(&self, members: &[(Span, Span)]) -> Vec<Edit> {
         let start = |at: usize| self.whole(members[at].0).start;
         let end = |at: usize| self.whole(members[at].1).end;
-        let cut = |at| if at == 0 { start(0)..start(1) } else { end(at - 1)..end(at) };
+        let cut = |at| {
+            if at == 0 {
+                start(0)..start(1)
+            } else {
+                end(at - 1)..end(at)
+            }
+        };
         let droppable = if members.len() > 1 { members.len() } else { 0 };
-        (0..droppable).map(|at| vec![(cut(at), String::new())]).collect()
+        (0..droppable)
+            .map(|at| vec![(cut(at), String::new())])
+            .collect()
     }
 
     /// Drops a parameter from each equation, and the argument from each call.
@@ -240,23 +286,36 @@ impl Text<'_> {
         let equations = definition.equations.iter();
         let parameters = equations.map(|equation| program[equation.parameters[at]].span);
         let arguments = program.terms.iter().filter_map(|term| {
-            let TermKind::Apply(function, arguments) = &term.kind else { return None };
-            let TermKind::Variable(name, _) = program[*function].kind else { return None };
+            let TermKind::Apply(function, arguments) = &term.kind else {
+                return None;
+            };
+            let TermKind::Variable(name, _) = program[*function].kind else {
+                return None;
+            };
             let argument = arguments.get(at).filter(|_| name == definition.binder)?;
             Some(program[*argument].span)
         });
         let spans = parameters.chain(arguments);
-        spans.map(|span| (self.with_space(span), String::new())).collect()
+        spans
+            .map(|span| (self.with_space(span), String::new()))
+            .collect()
     }
 
     fn without_constructors(&self) -> Vec<Edit> {
         let mut edits = Vec::new();
         for line in self.lines() {
             let text = &self.0[line.clone()];
-            let bars = text.match_indices(" | ").filter(|_| text.starts_with("data "));
+            let bars = text
+                .match_indices(" | ")
+                .filter(|_| text.starts_with("data "));
             for (at, _) in bars {
-                let length = text[at + 1..].find(" | ").map_or(text.len() - 1 - at, |to| to + 1);
-                edits.push(vec![(line.start + at..line.start + at + length, String::new())]);
+                let length = text[at + 1..]
+                    .find(" | ")
+                    .map_or(text.len() - 1 - at, |to| to + 1);
+                edits.push(vec![(
+                    line.start + at..line.start + at + length,
+                    String::new(),
+                )]);
             }
         }
         edits

@@ -22,7 +22,9 @@ pub const PRODUCTIONS: [(usize, Production); 12] = [
     (2, Generator::projection),
     (2, Generator::computed_function),
     (5, Generator::idiom_for),
-    (1, |this, goal, size| Some(this.term(goal, size - 1).annotated(goal))),
+    (1, |this, goal, size| {
+        Some(this.term(goal, size - 1).annotated(goal))
+    }),
 ];
 
 impl Generator {
@@ -112,7 +114,10 @@ impl Generator {
         let chosen = match size {
             0 if self.dice.percent(70) => 0,
             0..=2 => self.dice.below(forms.len()),
-            _ => self.dice.below(forms.len()).max(self.dice.below(forms.len())),
+            _ => self
+                .dice
+                .below(forms.len())
+                .max(self.dice.below(forms.len())),
         };
         // Even at no size the later forms have a chance, so long as they have no large fields.
         let is_flat = |field: &Type| !matches!(field, Type::Built(..) | Type::Mu(_));
@@ -175,9 +180,13 @@ impl Generator {
         if size == 0 {
             return Code::atom(self.dice.percent(50));
         }
-        let (operands, operators): (_, &[_]) = match self.dice.below(if size > 3 { 12 } else { 7 }) {
+        let (operands, operators): (_, &[_]) = match self.dice.below(if size > 3 { 12 } else { 7 })
+        {
             0 => return Code::call("iszero", self.term(&Type::Int, size - 1)),
-            1..=6 => (Type::Int, &[Equal, NotEqual, Less, LessEqual, Greater, GreaterEqual]),
+            1..=6 => (
+                Type::Int,
+                &[Equal, NotEqual, Less, LessEqual, Greater, GreaterEqual],
+            ),
             7 => return Code::call("not", self.term(&Type::Bool, size - 1)),
             _ => (Type::Bool, &[And, And, Or, Or, Equal, NotEqual]),
         };
@@ -256,11 +265,21 @@ impl Generator {
             Type::Mu(number) => {
                 let unfolding = self.declared.unfoldings[*number].clone();
                 let word = self.dice.pick(&["rep", "rep", "unfold"]);
-                self.consume(Code::call(word, subject.annotated(ty)), &unfolding, goal, size)
+                self.consume(
+                    Code::call(word, subject.annotated(ty)),
+                    &unfolding,
+                    goal,
+                    size,
+                )
             }
             Type::Built(Former::Tuple, pair) if pair.len() == 2 && self.dice.percent(25) => {
                 let side = self.dice.below(2);
-                self.consume(Code::call(["fst", "snd"][side], subject), &pair[side], goal, rest)
+                self.consume(
+                    Code::call(["fst", "snd"][side], subject),
+                    &pair[side],
+                    goal,
+                    rest,
+                )
             }
             Type::Built(Former::Tuple, _) if self.dice.percent(50) => {
                 self.let_in(subject, ty, |this| this.term(goal, rest))

@@ -111,7 +111,9 @@ impl Textbook {
         let body = self.within("n", &Type::Int, |this| {
             let base = this.term(goal, size / 4);
             let step = this.within("r", goal, |this| this.term(goal, size / 2));
-            Code::open(format!("if n then {base} else (\\r : {goal}. {step}) (f (n - 1))"))
+            Code::open(format!(
+                "if n then {base} else (\\r : {goal}. {step}) (f (n - 1))"
+            ))
         });
         let function = Code::open(format!("rec f : int -> {goal}. \\n : int. {body}"));
         function.apply([Code::atom(self.dice.below(5))])

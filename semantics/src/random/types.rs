@@ -114,7 +114,9 @@ impl Type {
         match self {
             Type::Variable(variable) => {
                 let entry = instance.iter().find(|entry| entry.0 == *variable);
-                entry.and_then(|entry| entry.1.clone()).unwrap_or(self.clone())
+                entry
+                    .and_then(|entry| entry.1.clone())
+                    .unwrap_or(self.clone())
             }
             Type::Built(former, parts) if !instance.is_empty() => {
                 Type::built(*former, parts.iter().map(|part| part.at(instance)))
@@ -216,7 +218,11 @@ impl Generator {
             14..=15 => {
                 let left = self.any_type(inner);
                 let is_empty = self.dice.percent(6);
-                let right = if is_empty { Type::Void } else { self.any_type(inner) };
+                let right = if is_empty {
+                    Type::Void
+                } else {
+                    self.any_type(inner)
+                };
                 Type::built(Former::Sum, [left, right])
             }
             16.. => self.recursive_type(inner),
@@ -226,12 +232,19 @@ impl Generator {
 
     /// A list, `data` or `mu` type.
     pub(super) fn recursive_type(&mut self, depth: usize) -> Type {
-        let weights = [2, 3 * self.declared.data.len(), 3 * self.declared.unfoldings.len()];
+        let weights = [
+            2,
+            3 * self.declared.data.len(),
+            3 * self.declared.unfoldings.len(),
+        ];
         match self.dice.weighted(&weights) {
             Some(1) => {
                 let number = self.dice.below(self.declared.data.len());
                 let has_parameter = self.declared.data[number].has_parameter;
-                Type::built(Former::Data(number), has_parameter.then(|| self.any_type(depth)))
+                Type::built(
+                    Former::Data(number),
+                    has_parameter.then(|| self.any_type(depth)),
+                )
             }
             Some(2) => Type::Mu(self.dice.below(self.declared.unfoldings.len())),
             _ => Type::built(Former::List, [self.any_type(depth)]),
