@@ -24,6 +24,8 @@ mod recursion;
 mod resources;
 mod shared;
 mod terms;
+#[cfg(test)]
+mod tests;
 
 use pcf_syntax::outcome::{Limits, Outcome};
 use pcf_syntax::typed::Main;

@@ -66,8 +66,7 @@ fn has(program: &Program, test: impl Fn(&TermKind) -> bool) -> bool {
 }
 
 fn has_recursive_group(program: &Program, members: usize) -> bool {
-    let fits =
-        |group: &Group| group.recursive && group.definitions.len() >= members;
+    let fits = |group: &Group| group.recursive && group.definitions.len() >= members;
     program.groups.iter().any(fits)
         || has(
             program,
@@ -95,7 +94,8 @@ fn has_call(program: &Program, test: fn(usize, usize) -> bool) -> bool {
 
 fn has_nested_pattern(program: &Program) -> bool {
     use PatternKind::{Annotated, Cons, Constructor, Inject, List, Tuple, Variable, Wildcard};
-    let looks = |inner: PatternId| !matches!(program[inner].kind, Wildcard | Variable(_) | Annotated(_));
+    let looks =
+        |inner: PatternId| !matches!(program[inner].kind, Wildcard | Variable(_) | Annotated(_));
     program.patterns.iter().any(|pattern| match &pattern.kind {
         Tuple(inner) | List(inner) | Constructor(_, inner) => inner.iter().copied().any(looks),
         Cons(head, tail) => looks(*head) || looks(*tail),

@@ -113,7 +113,7 @@ impl Generator {
     }
 
     /// Adds to the program each definition that `text` marks with `@`, and those that it needs.
-    fn borrow(&mut self, text: &str) {
+    pub(super) fn borrow(&mut self, text: &str) {
         for name in text.split('@').skip(1).map(first_word) {
             let defines = |line: &&str| first_word(line.trim_start_matches("data ")) == name;
             if !self.borrowed.iter().any(defines) {

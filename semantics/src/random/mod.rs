@@ -25,6 +25,8 @@ mod programs;
 mod scope;
 mod shrink;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod textbook;
 mod types;
 
@@ -83,6 +85,8 @@ struct Generator {
     type_variables: Vec<usize>,
     /// How many functions enclose the term being made. Inside any, it may run many times.
     functions_around: usize,
+    /// How many more terms may be more than leaves. Sizes are rough, so this is what bounds them.
+    terms_left: usize,
     names_made: usize,
     /// The lines of the library that the program uses.
     borrowed: Vec<&'static str>,
@@ -96,13 +100,14 @@ impl Generator {
                 .map(|weight| weight * dice.pick(&[0, 1, 1, 1, 3]))
                 .collect(),
             magnitude: integers::Magnitude::random(&mut dice),
-            faults: dice.pick(&[0, 0, 0, 0, 0, 1, 1, 1, 2, 3]),
-            may_diverge: dice.percent(12),
+            faults: dice.pick(&[0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 2]),
+            may_diverge: dice.percent(15),
             dice,
             declared: types::Declared::default(),
             scope: Vec::new(),
             type_variables: Vec::new(),
             functions_around: 0,
+            terms_left: 300,
             names_made: 0,
             borrowed: Vec::new(),
         }

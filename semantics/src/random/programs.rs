@@ -2,7 +2,7 @@
 
 use super::code::{Code, spaced};
 use super::scope::Variable;
-use super::types::{Data, Former, PARAMETER, Type, constructor_name};
+use super::types::{Data, Form, Former, PARAMETER, Type, constructor_name};
 use super::{Generator, Sample};
 
 impl Generator {
@@ -29,11 +29,12 @@ impl Generator {
             0
         };
         let main = self.final_term(inputs, size);
-        items.extend(self.borrowed.iter().map(|line| line.replace('@', "")));
         // Declarations see each other in any order.
         if self.dice.percent(30) {
             items.reverse();
         }
+        items.extend(self.borrowed.iter().map(|line| line.replace('@', "")));
+
         items.push(format!("{main}\n"));
         Sample {
             text: items.join("\n"),
@@ -123,16 +124,18 @@ impl Generator {
         let parameters: Vec<_> = (0..inputs).map(|_| self.bind(&Type::Int)).collect();
         let mut shown = Vec::new();
         if definitions == 0 || self.dice.percent(35) {
-            shown.push(self.printable_idiom(size));
+            let (term, ty) = self.idiom(None, size);
+            shown.push(self.printable(term, &ty));
         }
         if self.dice.percent(if definitions == 0 { 50 } else { 25 }) {
             let ty = self.data_type(2);
-            shown.push(self.term(&ty, size));
+            let term = self.term(&ty, size);
+            shown.push(self.printable(term, &ty));
         }
         for index in (0..definitions).rev() {
             // A function with two callers is not simply inlined, and may be used at two types.
-            while self.scope[index].uses == 0 || self.dice.percent(22) {
-                shown.push(self.saturated(index, size / 2));
+            while self.scope[index].uses == 0 || self.dice.percent(15) {
+                shown.push(self.use_of_definition(index, size / 2));
             }
         }
         let mut body = if shown.len() == 1 {
@@ -149,9 +152,65 @@ impl Generator {
         }
     }
 
-    fn printable_idiom(&mut self, size: usize) -> Code {
-        let (term, ty) = self.idiom(None, size);
-        self.give_arguments(term, &ty, usize::MAX, size / 3).0
+    /// One call, or one for each of several integers, to take more of its branches.
+    fn use_of_definition(&mut self, index: usize, size: usize) -> Code {
+        if self.scope[index].ty.as_function().is_none() || self.dice.percent(65) {
+            let (call, ty) = self.saturated(index, size);
+            return self.printable(call, &ty);
+        }
+        self.borrow("@upto");
+        let numbers = Code::atom("upto").apply([0, self.dice.between(2, 4)].map(Code::atom));
+        self.mapped(numbers, &Type::Count, |this, _| {
+            let (call, ty) = this.saturated(index, size);
+            this.printable(call, &ty)
+        })
+    }
+
+    /// `map (\x. body) list`
+    fn mapped(
+        &mut self,
+        list: Code,
+        element: &Type,
+        body: impl FnOnce(&mut Generator, Code) -> Code,
+    ) -> Code {
+        self.borrow("@map");
+        let function = self.scoped(|this| {
+            let variable = this.bind(element);
+            Code::open(format!("\\{variable}. {}", body(this, variable.clone())))
+        });
+        Code::atom("map").apply([function, list])
+    }
+
+    /// Applies the functions inside a term, which would all print alike.
+    fn printable(&mut self, term: Code, ty: &Type) -> Code {
+        match ty {
+            _ if !ty.shows_function() => term,
+            Type::Built(Former::Function, _) => {
+                let (result, ty) = self.give_arguments(term, ty, usize::MAX, 2);
+                self.printable(result, &ty)
+            }
+            Type::Built(Former::List, element) => self.mapped(term, &element[0], |this, each| {
+                this.printable(each, &element[0])
+            }),
+            Type::Built(Former::Tuple | Former::Sum, _) => {
+                let forms = self.forms(ty);
+                let arm = |form: &Form| {
+                    let names: Vec<_> = form
+                        .fields
+                        .iter()
+                        .map(|_| Code::atom(self.fresh("z")))
+                        .collect();
+                    let parts = names.iter().zip(&form.fields);
+                    let parts = parts
+                        .map(|(name, ty)| self.printable(name.clone(), ty))
+                        .collect();
+                    format!("{} -> {}", form.write(names), form.write(parts))
+                };
+                let arms: Vec<_> = forms.iter().map(arm).collect();
+                Code::open(format!("case {} of {}", term.closed(), arms.join(" | ")))
+            }
+            _ => term,
+        }
     }
 
     /// `body`, after something that nothing needs and that may fault.

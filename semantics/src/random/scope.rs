@@ -115,9 +115,8 @@ impl Generator {
     }
 
     /// The variable at `index`, applied until it is no function.
-    pub(super) fn saturated(&mut self, index: usize, size: usize) -> Code {
+    pub(super) fn saturated(&mut self, index: usize, size: usize) -> (Code, Type) {
         self.applied(index, self.scope[index].open_instance(), usize::MAX, size)
-            .0
     }
 
     fn applied(
@@ -147,8 +146,14 @@ impl Generator {
             parameters.push(parameter.clone());
             ty = result;
         }
-        for argument in self.arguments(&parameters, size) {
-            function = function.apply([argument]);
+        for parameter in &parameters {
+            // A recursion over a structure needs one that is worth walking.
+            let is_walked = parameter.is_recursive() && self.functions_around == 0 && size > 2;
+            let size = self.dice.share(size, parameters.len());
+            function = function.apply([match is_walked && self.dice.percent(60) {
+                true => self.structure(parameter, 4),
+                false => self.argument(parameter, size),
+            }]);
             if self.dice.percent(3) {
                 function = Code::atom(function.argument());
             }

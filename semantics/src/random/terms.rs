@@ -29,6 +29,8 @@ pub const PRODUCTIONS: [(usize, Production); 12] = [
 
 impl Generator {
     pub(super) fn term(&mut self, goal: &Type, size: usize) -> Code {
+        self.terms_left = self.terms_left.saturating_sub(1);
+        let size = size.min(self.terms_left);
         if size > 2 && *goal != Type::Count {
             for _ in 0..3 {
                 let chosen = self.dice.weighted(&self.taste).unwrap_or(0);
@@ -97,14 +99,47 @@ impl Generator {
                 Code::call(self.dice.pick(&["abs", "abs", "fold"]), inner).annotated(goal)
             }
             Type::Built(Former::Function, _) => self.lambda(goal, size),
-            Type::Built(Former::List, element) if size > 0 && self.dice.percent(60) => {
-                let elements = vec![element[0].clone(); self.dice.between(1, 4)];
+            Type::Built(Former::List, element)
+                if (size > 0 || element[0].is_flat()) && self.dice.percent(60) =>
+            {
+                let most = if element[0].is_flat() { 4 } else { 2 };
+                let elements = vec![element[0].clone(); self.dice.between(1, most + size / 6)];
                 Code::list(self.arguments(&elements, size))
             }
             _ => {
                 let form = self.form_to_build(goal, size);
                 form.write(self.arguments(&form.fields, size))
             }
+        }
+    }
+
+    /// A value of a recursive type, written out, with about so many nodes.
+    pub(super) fn structure(&mut self, goal: &Type, nodes: usize) -> Code {
+        match goal {
+            Type::Mu(number) => {
+                let unfolding = self.declared.unfoldings[*number].clone();
+                Code::call("abs", self.structure(&unfolding, nodes)).annotated(goal)
+            }
+            Type::Built(Former::List, element) if nodes > 0 => {
+                let length = self.dice.between(nodes / 2, nodes);
+                Code::list(
+                    (0..length)
+                        .map(|_| self.structure(&element[0], nodes / 3))
+                        .collect(),
+                )
+            }
+            Type::Built(Former::Sum | Former::Tuple | Former::Data(_), _) if nodes > 0 => {
+                let form = self.form_to_build(goal, nodes + 2);
+                let large = form.fields.iter().filter(|field| !field.is_flat()).count();
+                let each = nodes.saturating_sub(large.max(1));
+                form.write(
+                    form.fields
+                        .iter()
+                        .map(|field| self.structure(field, each))
+                        .collect(),
+                )
+            }
+            _ => self.argument(goal, 0),
         }
     }
 
@@ -120,8 +155,8 @@ impl Generator {
                 .max(self.dice.below(forms.len())),
         };
         // Even at no size the later forms have a chance, so long as they have no large fields.
-        let is_flat = |field: &Type| !matches!(field, Type::Built(..) | Type::Mu(_));
-        let is_affordable = size > 0 || forms[chosen].fields.iter().all(is_flat);
+
+        let is_affordable = size > 0 || forms[chosen].fields.iter().all(Type::is_flat);
         forms.swap_remove(if is_affordable { chosen } else { 0 })
     }
 
@@ -261,6 +296,9 @@ impl Generator {
             Type::Int if *goal == Type::Int && self.dice.percent(70) => {
                 let operator = self.dice.pick(&[Operator::Add, Operator::Subtract]);
                 subject.binary(operator, self.term(goal, rest))
+            }
+            Type::Int if self.dice.percent(75) => {
+                self.let_in(subject, ty, |this| this.term(goal, rest))
             }
             Type::Mu(number) => {
                 let unfolding = self.declared.unfoldings[*number].clone();

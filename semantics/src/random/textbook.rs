@@ -11,7 +11,7 @@ use super::{Dice, Sample};
 
 pub fn program(mut dice: Dice) -> Sample {
     let size = dice.between(6, 50);
-    let may_diverge = dice.percent(40);
+    let may_diverge = dice.percent(55);
     let mut textbook = Textbook {
         dice,
         scope: Vec::new(),
@@ -98,7 +98,7 @@ impl Textbook {
         };
         let ty = Type::function(std::slice::from_ref(&parameter), goal.clone());
         let function = self.term(&ty, size * 3 / 5);
-        let argument = if self.may_diverge && self.dice.percent(35) {
+        let argument = if self.may_diverge && self.dice.percent(50) {
             Code::open(format!("rec w : {parameter}. w"))
         } else {
             self.term(&parameter, size / 3)

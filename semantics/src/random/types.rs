@@ -88,6 +88,27 @@ impl Type {
         }
     }
 
+    pub fn is_flat(&self) -> bool {
+        !matches!(self, Type::Built(..) | Type::Mu(_))
+    }
+
+    pub fn is_recursive(&self) -> bool {
+        matches!(
+            self,
+            Type::Mu(_) | Type::Built(Former::List | Former::Data(_), _)
+        )
+    }
+
+    /// Whether a function is written anywhere in it.
+    pub fn shows_function(&self) -> bool {
+        match self {
+            Type::Built(former, parts) => {
+                *former == Former::Function || parts.iter().any(Type::shows_function)
+            }
+            _ => false,
+        }
+    }
+
     /// Whether a term of this type will do for `goal`, extending `instance` to make it so.
     pub fn fits(&self, goal: &Type, instance: &mut Instance) -> bool {
         (self, goal) == (&Type::Count, &Type::Int) || self.equals(goal, instance)
