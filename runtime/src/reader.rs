@@ -8,10 +8,16 @@ use dashu_int::IBig;
 
 /// Something that runs a program's code.
 pub trait Engine {
+    /// Tells the runtime where the code of each entry is.
+    ///
+    /// # Safety
+    /// `runtime` must have been loaded with this program's data.
+    unsafe fn install(&self, runtime: &mut Runtime<'_>);
+
     /// Runs the code of a thunk that is not an indirection.
     ///
     /// # Safety
-    /// `runtime` must have been loaded with this program's data, and `thunk` must be live in it.
+    /// The engine must be installed in `runtime`, and `thunk` must be live there.
     unsafe fn enter(&self, runtime: &mut Runtime<'_>, thunk: Word) -> Result<Word, Stop>;
 }
 
@@ -34,7 +40,9 @@ pub struct Reader<'a, E> {
 impl<'a, E: Engine> Reader<'a, E> {
     /// # Safety
     /// `runtime` must be freshly loaded with the data of the program that `engine` runs.
-    pub unsafe fn new(engine: &'a E, runtime: Runtime<'a>) -> Self {
+    pub unsafe fn new(engine: &'a E, mut runtime: Runtime<'a>) -> Self {
+        // SAFETY: by the caller's promise.
+        unsafe { engine.install(&mut runtime) };
         Reader { engine, runtime }
     }
 
@@ -44,17 +52,15 @@ impl<'a, E: Engine> Reader<'a, E> {
 
     /// Evaluates the next part. After a fault, reading goes on with the part that follows.
     pub fn read(&mut self) -> Result<Seen, Stop> {
-        let mut value = self.runtime.handles.pop().expect("a part is left");
+        let part = self.runtime.handles.pop().expect("a part is left");
         self.runtime.spend(1)?;
         // SAFETY: a handle is a live value, and so is what the engine returns. Nothing collects
         // between that and the last use of `object`.
         unsafe {
-            if word::is_thunk(value) {
-                value = match *word::object(value) {
-                    header::INDIRECTION => *word::object(value).add(1),
-                    _ => self.engine.enter(&mut self.runtime, value)?,
-                };
-            }
+            let value = match word::evaluated(part) {
+                Some(value) => value,
+                None => self.engine.enter(&mut self.runtime, part)?,
+            };
             let object = word::object(value);
             if !word::is_pointer(value) || *object == header::LARGE_INTEGER {
                 return Ok(Seen::Integer(integer::with(value, IBig::clone)));

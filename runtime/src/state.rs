@@ -114,6 +114,15 @@ impl<'data> Runtime<'data> {
         self.area.context()
     }
 
+    /// # Safety
+    /// There must be no more addresses than entries.
+    pub unsafe fn set_entries(&mut self, addresses: impl Iterator<Item = usize>) {
+        for (entry, address) in addresses.enumerate() {
+            // SAFETY: the table of entries follows the context.
+            unsafe { *self.context().byte_add(Data::entry_offset(entry)).cast() = address };
+        }
+    }
+
     /// All of the stack's memory.
     pub fn stack(&self) -> Range<usize> {
         self.stack.start..self.stack.end
@@ -153,7 +162,10 @@ impl<'data> Runtime<'data> {
     /// # Safety
     /// The slot must be a field of an old object, and hold a value from now on.
     pub unsafe fn remember(&mut self, slot: *mut Word) {
-        self.heap.remembered.push(slot);
+        // SAFETY: by the caller's promise.
+        if word::is_pointer(unsafe { *slot }) {
+            self.heap.remembered.push(slot);
+        }
     }
 
     /// Hands out the next ration of fuel, once the context's has gone below zero.
@@ -177,6 +189,7 @@ impl<'data> Runtime<'data> {
         Ok(())
     }
 
+    #[inline]
     pub fn spend(&mut self, fuel: u64) -> Result<(), Stop> {
         // SAFETY: as in `refuel`.
         let left = unsafe { &mut (*self.context()).fuel };

@@ -46,3 +46,16 @@ pub const fn is_thunk(word: Word) -> bool {
 pub const fn object(word: Word) -> *mut Word {
     (word & !TAG_MASK) as *mut Word
 }
+
+/// The value of a word, unless it is a thunk that has none yet.
+///
+/// # Safety
+/// The word must be live.
+#[inline(always)]
+pub unsafe fn evaluated(word: Word) -> Option<Word> {
+    if !is_thunk(word) {
+        return Some(word);
+    }
+    // SAFETY: a thunk has a header and at least one more word.
+    unsafe { (*object(word) == crate::header::INDIRECTION).then(|| *object(word).add(1)) }
+}

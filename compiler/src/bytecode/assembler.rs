@@ -1,0 +1,180 @@
+//! Collects instructions, fuses neighbours into one, and fills in the offsets.
+
+use pcf_runtime::Safepoints;
+use pcf_vm::Instruction::{self, *};
+use pcf_vm::{Bytecode, Offset, Register};
+
+use crate::machine::FunctionId;
+
+/// A position in the code that may not be known yet. The first are those of the functions.
+pub type Place = Offset;
+
+pub struct Assembler {
+    /// Until the end, an offset is a place.
+    code: Vec<Instruction>,
+    positions: Vec<u32>,
+    /// Something may jump here, so the next instruction does not fuse with the one before.
+    barrier: usize,
+    pub safepoints: Safepoints,
+    safepoint_before: Vec<u32>,
+}
+
+impl Assembler {
+    pub fn new(functions: usize) -> Self {
+        Assembler {
+            code: Vec::new(),
+            positions: vec![0; functions],
+            barrier: 0,
+            safepoints: Safepoints::default(),
+            safepoint_before: Vec::new(),
+        }
+    }
+
+    /// Makes so many places, and gives the first.
+    pub fn places(&mut self, count: usize) -> Place {
+        self.positions.resize(self.positions.len() + count, 0);
+        (self.positions.len() - count) as Place
+    }
+
+    pub fn define(&mut self, place: Place) {
+        self.positions[place as usize] = self.code.len() as u32;
+        self.barrier = self.code.len();
+    }
+
+    pub fn push(&mut self, instruction: Instruction) {
+        let last = self.code[self.barrier..].last_mut();
+        match last.and_then(|last| Some((fuse(*last, instruction)?, last))) {
+            Some((fused, last)) => *last = fused,
+            None => self.code.push(instruction),
+        }
+    }
+
+    pub fn push_with_safepoint(&mut self, instruction: Instruction, safepoint: u32) {
+        self.code.push(instruction);
+        self.safepoint_before.resize(self.code.len(), 0);
+        self.safepoint_before.push(safepoint);
+    }
+
+    /// Makes moves as if all at once. They may clobber `spare`.
+    pub fn shuffle(&mut self, mut moves: Vec<(Register, Register)>, spare: Register) {
+        moves.retain(|(to, from)| to != from);
+        let mut readers = vec![0u32; usize::from(spare) + 1];
+        moves.iter().for_each(|it| readers[usize::from(it.1)] += 1);
+        while let Some(&(_, first)) = moves.first() {
+            let before = moves.len();
+            moves.retain(|&(to, from)| {
+                let must_wait = readers[usize::from(to)] > 0;
+                if !must_wait {
+                    readers[usize::from(from)] -= 1;
+                    self.push(Move { to, from });
+                }
+                must_wait
+            });
+            // Only cycles are left.
+            if moves.len() == before {
+                self.push(Move {
+                    to: spare,
+                    from: first,
+                });
+                readers.swap(first.into(), spare.into());
+                moves[0].1 = spare;
+            }
+        }
+    }
+
+    /// Also gives where each function begins.
+    pub fn finish(mut self, entries: &[FunctionId], allows_large: bool) -> (Bytecode, Vec<u32>) {
+        for (position, instruction) in self.code.iter_mut().enumerate() {
+            if let Some(offset) = instruction.offset_mut() {
+                *offset = self.positions[*offset as usize] as Offset - position as Offset;
+            }
+        }
+        let Assembler {
+            code,
+            positions,
+            safepoints,
+            safepoint_before,
+            ..
+        } = self;
+        let entries = entries.iter().map(|id| positions[id.index()]).collect();
+        (
+            Bytecode {
+                code,
+                entries,
+                safepoints,
+                safepoint_before,
+                allows_large,
+            },
+            positions,
+        )
+    }
+}
+
+fn fuse(first: Instruction, second: Instruction) -> Option<Instruction> {
+    Some(match (first, second) {
+        (Move { to: a, from: x }, Move { to, from }) => Move2 {
+            to: [a, to],
+            from: [x, from],
+        },
+        (
+            Move2 {
+                to: [a, b],
+                from: [x, y],
+            },
+            Move { to, from },
+        ) => Move3 {
+            to: [a, b, to],
+            from: [x, y, from],
+        },
+        (Move { to, from }, Jump { offset }) => MoveJump { to, from, offset },
+        (Move2 { to, from }, Jump { offset }) => Move2Jump { to, from, offset },
+        (
+            Load {
+                to: a,
+                object: x,
+                at: p,
+            },
+            Load { to, object, at },
+        ) if x == object && a != object => Load2 {
+            to: [a, to],
+            object,
+            at: [p.try_into().ok()?, at.try_into().ok()?],
+        },
+        (
+            Load2 {
+                to: [a, b],
+                object: x,
+                at: [p, q],
+            },
+            Load { to, object, at },
+        ) if x == object && b != object => Load3 {
+            to: [a, b, to],
+            object,
+            at: [p, q, at.try_into().ok()?],
+        },
+        (IfImmediate { value, offset }, Load { to, object, at }) if value == object => {
+            let at = at.try_into().ok()?;
+            Unpack {
+                object,
+                to: [to; 2],
+                at: [at; 2],
+                offset,
+            }
+        }
+        (
+            Unpack {
+                object: x,
+                to: [a, b],
+                at: [p, _],
+                offset,
+            },
+            Load { to, object, at },
+        ) if x == object && a == b && a != object => Unpack {
+            object,
+            to: [a, to],
+            at: [p, at.try_into().ok()?],
+            offset,
+        },
+        _ => return None,
+    })
+}

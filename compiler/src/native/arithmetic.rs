@@ -1,0 +1,188 @@
+//! The code of arithmetic and comparisons. A word is twice its integer.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use pcf_runtime::Context;
+use pcf_runtime::integer::Operator;
+
+use super::emitter::Emitter;
+use super::entry::Request;
+use crate::machine::{Atom, Comparison, Kind, Var};
+
+impl Emitter<'_> {
+    pub fn arithmetic(
+        &mut self,
+        operator: Operator,
+        result: Var,
+        operands: &[Atom],
+        values: &[Value],
+    ) -> Value {
+        if !self.allows_large {
+            let overflow = (!self.ranges.fits(result)).then(|| self.stopping(Request::Overflow));
+            return self.on_words(
+                operator,
+                operands,
+                values,
+                overflow,
+                self.ranges.is_left_natural(result),
+            );
+        }
+        let (detour, slow) = (self.detour(true), self.block());
+        self.leave_if_large(values, slow);
+        let quick = self.on_words(operator, operands, values, Some(slow), false);
+        let arguments = self.quickly(&detour, quick);
+        self.ins().jump(detour.meeting, &arguments);
+        self.begin_cold(slow);
+        self.slowly(detour, |this| {
+            let call = this.request(Request::Arithmetic.with(operator as usize), values);
+            this.safepoint(call);
+            this.get(offset_of!(Context, operands))
+        })
+    }
+
+    pub fn compare(
+        &mut self,
+        comparison: Comparison,
+        operands: &[Atom],
+        values: &[Value],
+        targets: &[Block],
+    ) {
+        let condition = if comparison == Comparison::Equal {
+            IntCC::Equal
+        } else {
+            IntCC::SignedLessThan
+        };
+        let branch = |this: &mut Self, left, right| {
+            let holds = this.ins().icmp(condition, left, right);
+            this.ins().brif(holds, targets[0], &[], targets[1], &[]);
+        };
+        // A large integer never equals a small one.
+        let is_plain = |atom: &Atom| {
+            self.closed.program.type_of(self.function, *atom).kind == Kind::Enum
+                || comparison == Comparison::Equal && matches!(atom, Atom::Int(_))
+        };
+        if !self.allows_large || operands.iter().any(is_plain) {
+            return branch(self, values[0], values[1]);
+        }
+        let slow = self.block();
+        self.leave_if_large(values, slow);
+        branch(self, values[0], values[1]);
+        self.begin_cold(slow);
+        self.request(Request::Compare.with(0), values);
+        let (order, zero) = (self.get(offset_of!(Context, operands)), self.word(0));
+        branch(self, order, zero);
+    }
+
+    fn leave_if_large(&mut self, values: &[Value], target: Block) {
+        let either = self.ins().bor(values[0], values[1]);
+        let is_large = self.ins().band_imm_u(either, 1);
+        self.leave_if(is_large, target);
+    }
+
+    /// Leaves for `overflow` if the result is not small; without one, it is known to be.
+    fn on_words(
+        &mut self,
+        operator: Operator,
+        operands: &[Atom],
+        values: &[Value],
+        overflow: Option<Block>,
+        is_left_natural: bool,
+    ) -> Value {
+        let (left, right) = (values[0], values[1]);
+        let (left, right) = match (operator, operands[0], operands[1]) {
+            (Operator::Multiply, _, Atom::Int(factor)) => (left, self.word(factor)),
+            (Operator::Multiply, Atom::Int(factor), _) => (right, self.word(factor)),
+            (Operator::Multiply, ..) => (left, self.ins().sshr_imm_u(right, 1)),
+            (Operator::Divide | Operator::Remainder, _, Atom::Int(divisor @ 1..)) => {
+                return self.by_constant(operator, left, 2 * divisor as u64, is_left_natural);
+            }
+            (Operator::Remainder, ..) => return self.by_variable(operator, left, right),
+            (Operator::Divide, ..) => {
+                let quotient = self.by_variable(operator, left, right);
+                (quotient, quotient)
+            }
+            _ => (left, right),
+        };
+        let Some(overflow) = overflow else {
+            return match operator {
+                Operator::Subtract => self.ins().isub(left, right),
+                Operator::Multiply => self.ins().imul(left, right),
+                _ => self.ins().iadd(left, right),
+            };
+        };
+        let (result, overflows) = match operator {
+            Operator::Subtract => self.ins().ssub_overflow(left, right),
+            Operator::Multiply => self.ins().smul_overflow(left, right),
+            _ => self.ins().sadd_overflow(left, right),
+        };
+        self.leave_if(overflows, overflow);
+        result
+    }
+
+    /// Divides by a positive word with a multiplication. The complement of a negative word is not
+    /// negative, and the complement of its quotient is the quotient rounded down.
+    fn by_constant(
+        &mut self,
+        operator: Operator,
+        word: Value,
+        divisor: u64,
+        is_natural: bool,
+    ) -> Value {
+        let bits = divisor.next_power_of_two().ilog2();
+        let quotient = if !divisor.is_power_of_two() {
+            let sign = (!is_natural).then(|| self.ins().sshr_imm_u(word, 63));
+            let flip =
+                |this: &mut Self, value| sign.map_or(value, |sign| this.ins().bxor(value, sign));
+            let reciprocal = (1u128 << (63 + bits)) / u128::from(divisor) + 1;
+            let (natural, reciprocal) = (flip(self, word), self.word(reciprocal as i64));
+            let high = self.ins().umulhi(natural, reciprocal);
+            let quotient = self.ins().ushr_imm_u(high, i64::from(bits) - 1);
+            flip(self, quotient)
+        } else if operator == Operator::Remainder {
+            return self.ins().band_imm_u(word, divisor as i64 - 1);
+        } else {
+            self.ins().sshr_imm_u(word, i64::from(bits))
+        };
+        if operator == Operator::Divide {
+            return self.ins().iadd(quotient, quotient);
+        }
+        let multiple = self.ins().imul_imm_s(quotient, divisor as i64);
+        self.ins().isub(word, multiple)
+    }
+
+    /// Gives the remainder as a word, or the quotient as an integer.
+    fn by_variable(&mut self, operator: Operator, left: Value, right: Value) -> Value {
+        let (general, meeting) = (self.block(), self.block_with(1));
+        let either = self.ins().bor(left, right);
+        let is_wide = self.ins().ushr_imm_u(either, 32);
+        self.leave_if(is_wide, general);
+        let [narrow_left, narrow_right] = [left, right].map(|it| self.ins().ireduce(I32, it));
+        let narrow = match operator {
+            Operator::Divide => self.ins().udiv(narrow_left, narrow_right),
+            _ => self.ins().urem(narrow_left, narrow_right),
+        };
+        let result = self.ins().uextend(I64, narrow);
+        self.jump(meeting, &[result]);
+
+        self.begin_cold(general);
+        let quotient = self.ins().sdiv(left, right);
+        let multiple = self.ins().imul(quotient, right);
+        let remainder = self.ins().isub(left, multiple);
+        // All ones if the processor rounded up: there is a remainder, whose sign is not the divisor's.
+        let signs = self.ins().bxor(remainder, right);
+        let differ = self.ins().sshr_imm_u(signs, 63);
+        let rounded_up = self.ins().select(remainder, differ, remainder);
+        let result = match operator {
+            Operator::Divide => self.ins().iadd(quotient, rounded_up),
+            _ => {
+                let correction = self.ins().band(right, rounded_up);
+                self.ins().iadd(remainder, correction)
+            }
+        };
+        self.jump(meeting, &[result]);
+        self.begin(meeting)[0]
+    }
+}
