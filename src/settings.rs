@@ -5,9 +5,11 @@ use std::sync::atomic::AtomicBool;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, Args};
+use pcf_compiler::{HAS_NATIVE, Options};
 use pcf_syntax::outcome::Limits;
 use pcf_syntax::{Program, Strategy};
 
+use crate::engine::Engine;
 use crate::memory;
 
 #[derive(Args, Clone, Copy, Debug, Default, PartialEq)]
@@ -34,6 +36,49 @@ pub struct Translation {
     pub unoptimised: bool,
 }
 
+impl Translation {
+    pub fn options(self, program: &Program, budget: &Budget) -> Options {
+        Options {
+            strategy: self.strategy.of(program),
+            optimise: !self.unoptimised,
+            metered: budget.fuel.is_some() || budget.interrupt.is_some(),
+            check: cfg!(debug_assertions),
+            count_thunks: false,
+        }
+    }
+}
+
+/// All that decides how a program is run.
+#[derive(Args, Clone, Debug, Default)]
+pub struct Settings {
+    #[command(flatten)]
+    pub translation: Translation,
+    /// What runs the program [default: native, or vm on a host without it]
+    #[arg(long, value_parser = engines())]
+    pub engine: Option<Engine>,
+    /// Collect garbage at every allocation, to test the collector
+    #[arg(long)]
+    pub gc_stress: bool,
+    /// Show the time of each phase and the use of memory, on standard error
+    #[arg(long)]
+    pub stats: bool,
+    #[command(flatten)]
+    pub budget: Budget,
+}
+
+impl Settings {
+    pub fn options(&self, program: &Program) -> Options {
+        Options {
+            count_thunks: self.stats,
+            ..self.translation.options(program, &self.budget)
+        }
+    }
+
+    pub fn limits(&self, program: &Program) -> Limits {
+        self.budget.limits(self.translation.strategy.of(program))
+    }
+}
+
 /// The limits as the user gave them; [`Budget::limits`] fills in the rest.
 #[derive(Args, Clone, Debug, Default)]
 pub struct Budget {
@@ -57,6 +102,17 @@ pub struct Budget {
 const LAZY_PRINT_LIMIT: usize = 1000;
 
 impl Budget {
+    /// These limits, and those of `defaults` where none is given.
+    pub fn or(self, defaults: &Budget) -> Budget {
+        Budget {
+            fuel: self.fuel.or(defaults.fuel),
+            max_stack: self.max_stack.or(defaults.max_stack),
+            max_heap: self.max_heap.or(defaults.max_heap),
+            print_limit: self.print_limit.or(defaults.print_limit),
+            interrupt: self.interrupt,
+        }
+    }
+
     pub fn limits(&self, strategy: Strategy) -> Limits {
         let default_print = strategy.is_lazy().then_some(LAZY_PRINT_LIMIT);
         Limits {
@@ -81,6 +137,19 @@ fn strategies() -> impl TypedValueParser<Value = Strategy> {
     ])
     .try_map(|word| word.parse::<Strategy>())
 }
+
+fn engines() -> impl TypedValueParser<Value = Engine> {
+    let names = PossibleValuesParser::new(["native", "vm", "machine", "denotational"]);
+    names.try_map(|name| match name.as_str() {
+        "native" if !HAS_NATIVE => Err(NO_NATIVE),
+        "native" => Ok(Engine::Native),
+        "vm" => Ok(Engine::Vm),
+        "machine" => Ok(Engine::Machine),
+        _ => Ok(Engine::Denotational),
+    })
+}
+
+pub const NO_NATIVE: &str = "this build of pcf has no native back end; it runs bytecode instead";
 
 /// Reads a whole number, in which `_` may part the digits.
 pub fn count<N: TryFrom<u64>>(word: &str) -> Result<N, String> {

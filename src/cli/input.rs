@@ -1,14 +1,17 @@
 //! The operands of a command: `FILE`, `-e TERM` and the integers, and the program that they make.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
 use pcf_syntax::limits::MAX_SOURCE_BYTES;
-use pcf_syntax::{Diagnostic, IBig, Program, Source, Span};
+use pcf_syntax::{Diagnostic, IBig, Program, Source, Span, Strategy};
 
+use super::destination::Destination;
 use super::{Exit, Status, output};
+use crate::engine;
+use crate::package::{self, Flaw, Package};
 
 /// `[FILE] [-e TERM]`, for a command that takes no integers.
 #[derive(Args, Clone, Debug)]
@@ -37,6 +40,17 @@ pub struct Text {
     pub source: Source,
     /// Where the term of `-e` is in `source`.
     pub term: Option<Span>,
+    pub stored: Option<Stored>,
+}
+
+/// What a bytecode file or a built executable has beside its source.
+#[derive(Clone, Debug)]
+pub struct Stored {
+    pub strategy: Strategy,
+    pub optimised: bool,
+    pub inputs: usize,
+    /// `None` once `-e` has replaced the term that it is the code of.
+    pub code: Option<Vec<u8>>,
 }
 
 /// A well-typed program, with the source that its spans refer to.
@@ -51,13 +65,31 @@ impl Input {
         Some(self.file.as_ref()?.extension()?.to_str()?.to_lowercase())
     }
 
+    /// Reads a source file, or the source that a bytecode file carries.
     pub fn read(&self) -> Status<Text> {
-        let source = match &self.file {
-            Some(file) => read_source(file)?,
-            None if self.term.is_some() => Source::new("-e", ""),
+        let term = self.term.as_deref();
+        let file = match &self.file {
+            Some(file) => file,
+            None if term.is_some() => return Ok(Text::new(Source::new("-e", ""), term)),
             None => return Err(Exit::Usage.because("no program: give a FILE, or a term with -e")),
         };
-        Ok(Text::new(source, self.term.as_deref()))
+        let bytes = read_bytes(file)?;
+        match Package::decode(&bytes) {
+            Ok(package) => Ok(Text::unpack(&package, term)),
+            Err(Flaw::Foreign) if self.extension().as_deref() != Some("pcfb") => {
+                Ok(Text::new(Source::decode(name_of(file), &bytes), term))
+            }
+            Err(flaw) => Err(Exit::Rejected.because(format!("{} {flaw}", name_of(file)))),
+        }
+    }
+
+    /// Where `-o` says, or else beside the file, with another extension.
+    pub fn destination(&self, given: Option<PathBuf>, extension: &str) -> Status<Destination> {
+        let file = self.file.as_ref().filter(|file| !is_dash(file));
+        match given.or(file.map(|file| file.with_extension(extension))) {
+            Some(path) => Destination::new(&path, &self.file),
+            None => Err(Exit::Usage.because("name the file to make with -o")),
+        }
     }
 
     /// Reads and checks a program whose final term takes so many integers.
@@ -91,7 +123,34 @@ impl Operands {
 impl Text {
     pub fn new(mut source: Source, term: Option<&str>) -> Text {
         let term = term.map(|term| source.add("-e", term));
-        Text { source, term }
+        Text {
+            source,
+            term,
+            stored: None,
+        }
+    }
+
+    pub fn unpack(package: &Package, term: Option<&str>) -> Text {
+        let &Package {
+            strategy,
+            optimised,
+            inputs,
+            ..
+        } = package;
+        let code = term.is_none().then(|| package.code.into());
+        let text = Text::new(
+            Source::new(package.name, package.text),
+            term.or(package.term),
+        );
+        Text {
+            stored: Some(Stored {
+                strategy,
+                optimised,
+                inputs,
+                code,
+            }),
+            ..text
+        }
     }
 
     /// Checks that the final term, if any, takes so many integers. Shows errors and warnings.
@@ -100,10 +159,20 @@ impl Text {
         self.report(result)
     }
 
+    /// Checks a program that is compiled before its integers are known, for as many as it takes.
+    pub fn check_for_its_inputs(self) -> Status<Checked> {
+        let result = engine::check_for_its_inputs(&self.source, self.term);
+        self.report(result)?.with_final_term()
+    }
+
     fn report(self, result: Result<Program, Vec<Diagnostic>>) -> Status<Checked> {
         let source = self.source;
-        let program = result.map_err(|errors| output::reject(&source, &errors))?;
-        output::diagnostics(&source, &program.warnings);
+        let mut program = result.map_err(|errors| output::reject(&source, &errors))?;
+        match self.stored {
+            // Its warnings were shown when it was compiled.
+            Some(stored) => program.strategy = Some(stored.strategy),
+            None => output::diagnostics(&source, &program.warnings),
+        }
         Ok(Checked { source, program })
     }
 }
@@ -114,7 +183,7 @@ impl Checked {
         if self.program.main.is_some() {
             return Ok(self);
         }
-        let error = crate::engine::no_final_term(&self.source);
+        let error = engine::no_final_term(&self.source);
         Err(self.reject(error.hint("end the file with a term, or give one with -e")))
     }
 
@@ -125,26 +194,39 @@ impl Checked {
 
 /// Reads and decodes a file of any of our languages.
 pub fn read_source(path: &Path) -> Status<Source> {
-    // One byte too many is enough to refuse a file, even an endless one.
-    let bytes = read_bytes(path, MAX_SOURCE_BYTES + 1)?;
-    Ok(Source::decode(name_of(path), &bytes))
+    Ok(Source::decode(name_of(path), &read_bytes(path)?))
 }
 
-/// Reads a file, or standard input for `-`, and stops after `most` bytes.
-pub fn read_bytes(path: &Path, most: usize) -> Status<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let result = if is_dash(path) {
-        io::stdin().take(most as u64).read_to_end(&mut bytes)
-    } else {
-        File::open(path).and_then(|file| file.take(most as u64).read_to_end(&mut bytes))
+/// Reads a file, or standard input for `-`, but only enough of an endless one to refuse it.
+fn read_bytes(path: &Path) -> Status<Vec<u8>> {
+    let read = |reader: &mut dyn Read| {
+        let mut bytes = Vec::new();
+        reader
+            .take(MAX_SOURCE_BYTES as u64 + 1)
+            .read_to_end(&mut bytes)?;
+        if bytes.starts_with(package::MAGIC) && bytes.len() > MAX_SOURCE_BYTES {
+            reader
+                .take(package::MAX_BYTES as u64)
+                .read_to_end(&mut bytes)?;
+        }
+        io::Result::Ok(bytes)
     };
-    result.map(|_| bytes).map_err(|cause| {
+    let bytes = match is_dash(path) {
+        true => read(&mut io::stdin()),
+        false => File::open(path).and_then(|mut file| read(&mut file)),
+    };
+    bytes.map_err(|cause| {
         Exit::Usage.because(format!(
             "cannot read {}: {}",
             name_of(path),
             output::reason(&cause)
         ))
     })
+}
+
+/// Whether a person is there to be asked.
+pub fn is_interactive() -> bool {
+    io::stdin().is_terminal() && io::stdout().is_terminal()
 }
 
 /// What messages call the file.

@@ -1,14 +1,22 @@
 //! The table of commands. Each has a file here; `cli/` has what they share.
 
+mod build;
 mod check;
+mod compile;
+mod completions;
 mod denote;
 mod derive;
+mod dump;
 mod equiv;
+mod man;
+mod repl;
+pub mod run;
 mod step;
 
 use clap::{Parser, Subcommand};
 
-use crate::cli::Status;
+use crate::cli::{Status, input};
+use crate::executable::Built;
 
 /// A compiler for PCF and FPC: by value, by name or by need, as bytecode or native code
 #[derive(Parser)]
@@ -21,11 +29,18 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
+    Run(run::Arguments),
     Check(check::Arguments),
     Step(step::Arguments),
     Derive(derive::Arguments),
     Denote(denote::Arguments),
     Equiv(equiv::Arguments),
+    Dump(dump::Arguments),
+    Compile(compile::Arguments),
+    Build(build::Arguments),
+    Repl(repl::Arguments),
+    Completions(completions::Arguments),
+    Man(man::Arguments),
 }
 
 const EXAMPLES: &str = "\
@@ -40,11 +55,24 @@ Exit codes:
   3  the program faulted  4  a limit was reached      5  a check came out negative";
 
 pub fn main() -> Status {
+    if let Some(built) = Built::find() {
+        return built.main();
+    }
+    if std::env::args_os().len() == 1 && input::is_interactive() {
+        return repl::run(repl::Arguments::default());
+    }
     match CommandLine::parse().command {
+        Command::Run(arguments) => run::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Step(arguments) => step::run(arguments),
         Command::Derive(arguments) => derive::run(arguments),
         Command::Denote(arguments) => denote::run(arguments),
         Command::Equiv(arguments) => equiv::run(arguments),
+        Command::Dump(arguments) => dump::run(arguments),
+        Command::Compile(arguments) => compile::run(arguments),
+        Command::Build(arguments) => build::run(arguments),
+        Command::Repl(arguments) => repl::run(arguments),
+        Command::Completions(arguments) => completions::run(arguments),
+        Command::Man(arguments) => man::run(arguments),
     }
 }

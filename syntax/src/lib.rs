@@ -20,14 +20,16 @@ mod names;
 pub mod outcome;
 mod parser;
 mod source;
-mod tree;
+pub mod tree;
 pub mod typed;
 pub mod types;
 
 pub use dashu_int::IBig;
 pub use diagnostic::{Diagnostic, Label, Severity};
+pub use lexer::{continues_name, lex};
 pub use limits::deep;
 pub use outcome::Strategy;
+pub use parser::parse;
 pub use source::{Location, Source, Span};
 pub use typed::Program;
 
