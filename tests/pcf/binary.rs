@@ -18,7 +18,7 @@ pub const PCF: &str = env!("CARGO_BIN_EXE_pcf");
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// The fastest first.
-pub const ENGINES: &[&str] = match cfg!(feature = "native") {
+pub const ENGINES: &[&str] = match pcf_compiler::HAS_NATIVE {
     true => &["native", "vm", "machine", "denotational"],
     false => &["vm", "machine", "denotational"],
 };

@@ -3,4 +3,10 @@
 
 mod binary;
 mod cases;
+mod library;
 mod manual;
+mod packages;
+mod repl;
+mod running;
+mod scale;
+mod terminal;
