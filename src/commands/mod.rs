@@ -13,6 +13,9 @@ mod repl;
 pub mod run;
 mod step;
 
+use std::path::Path;
+
+use clap::error::ErrorKind;
 use clap::{Parser, Subcommand};
 
 use crate::cli::{Status, input};
@@ -61,7 +64,7 @@ pub fn main() -> Status {
     if std::env::args_os().len() == 1 && input::is_interactive() {
         return repl::run(repl::Arguments::default());
     }
-    match CommandLine::parse().command {
+    match parse().command {
         Command::Run(arguments) => run::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Step(arguments) => step::run(arguments),
@@ -75,4 +78,16 @@ pub fn main() -> Status {
         Command::Completions(arguments) => completions::run(arguments),
         Command::Man(arguments) => man::run(arguments),
     }
+}
+
+/// Takes `pcf FILE` for `pcf run FILE`, so that a program may start with `#!/usr/bin/env pcf`.
+fn parse() -> CommandLine {
+    CommandLine::try_parse().unwrap_or_else(|error| {
+        let mut words: Vec<_> = std::env::args_os().collect();
+        if error.kind() != ErrorKind::InvalidSubcommand || !Path::new(&words[1]).is_file() {
+            error.exit();
+        }
+        words.insert(1, "run".into());
+        CommandLine::parse_from(words)
+    })
 }

@@ -53,11 +53,17 @@ fn wrong_usage_exits_with_2_and_names_the_cause() {
         (&["run", FACTORIAL, "--max-heap", "lots"], "512M"),
         (&["run", FACTORIAL, "--fuel", "1.5"], "whole number"),
         (&["dump", FACTORIAL, "--ir", "llvm"], "clif"),
-        (&["rnu"], "run"),
+        (&["chek"], "check"),
         (&[], "Usage"),
     ] {
         pcf(arguments).exits(2).prints("").says(cause);
     }
+}
+
+#[test]
+fn a_program_can_be_a_script() {
+    let folder = Folder::with(&[("double", "#!/usr/bin/env pcf\n\\n. 2 * n")]);
+    folder.shell("cp double script; chmod +x script; ./script -21").exits(0).prints("-42");
 }
 
 #[test]

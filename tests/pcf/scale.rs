@@ -108,8 +108,8 @@ fn a_small_address_space_gives_a_result_or_a_message() {
         )
         .exits(0)
         .prints("5");
-        run(400_000, *engine, "stack.pcf 1").exits(4).says("ulimit");
-        run(400_000, *engine, "heap.pcf 1").exits(4).says("ulimit");
+        run(200_000, *engine, "stack.pcf 1").exits(4).says("ulimit");
+        run(200_000, *engine, "heap.pcf 1").exits(4).says("ulimit");
     }
 }
 
