@@ -38,5 +38,5 @@ pub use library::{
 /// The whole of the `pcf` binary. This is no part of the library's interface.
 #[doc(hidden)]
 pub fn command_line() -> std::process::ExitCode {
-    cli::exit_code(commands::main())
+    cli::exit_code(pcf_syntax::deep(commands::main))
 }

@@ -151,11 +151,14 @@ fn engines() -> impl TypedValueParser<Value = Engine> {
 
 pub const NO_NATIVE: &str = "this build of pcf has no native back end; it runs bytecode instead";
 
-/// Reads a whole number, in which `_` may part the digits.
+/// Reads a whole number, as `1000`, `1_000` or `1e3`.
 pub fn count<N: TryFrom<u64>>(word: &str) -> Result<N, String> {
-    let number = word.replace('_', "").parse::<u64>().ok();
-    let number = number.and_then(|number| N::try_from(number).ok());
-    number.ok_or("expected a whole number that is not too large, such as 1000 or 1_000_000".into())
+    let read = || {
+        let (digits, zeros) = word.split_once(['e', 'E']).unwrap_or((word, "0"));
+        let scale = 10u64.checked_pow(zeros.parse().ok()?)?;
+        N::try_from(scale.checked_mul(digits.replace('_', "").parse().ok()?)?).ok()
+    };
+    read().ok_or("expected a whole number that is not too large, such as 1000, 1_000 or 1e3".into())
 }
 
 const UNITS: [&str; 5] = ["", "K", "M", "G", "T"];
@@ -187,7 +190,17 @@ pub fn show_size(bytes: usize) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::{show_size, size};
+    use super::{count, show_size, size};
+
+    #[test]
+    fn counts_are_read() {
+        for word in ["25000", "25_000", "25e3"] {
+            assert_eq!(count(word), Ok(25_000u32));
+        }
+        for word in ["", "-1", "e3", "1e", "1e-1", "1e10", "1e99"] {
+            assert!(count::<u32>(word).is_err(), "{word}");
+        }
+    }
 
     #[test]
     fn sizes_are_read_and_shown() {

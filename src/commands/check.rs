@@ -1,6 +1,6 @@
 //! `pcf check`
 
-use crate::cli::input::{Checked, Input};
+use crate::cli::input::{Checked, Operands};
 use crate::cli::{Status, output};
 
 /// Check a program, and print the type of its final term
@@ -12,14 +12,15 @@ Examples:
   pcf check -e '\\f x. f (f x)'")]
 pub struct Arguments {
     #[command(flatten)]
-    input: Input,
+    operands: Operands,
     /// First print the type of each definition
     #[arg(long)]
     all: bool,
 }
 
 pub fn run(arguments: Arguments) -> Status {
-    let Checked { program, .. } = arguments.input.check(0)?;
+    let (input, integers) = arguments.operands.split()?;
+    let Checked { program, .. } = input.check(integers.len())?;
     output::stream(|out| {
         if arguments.all {
             for definition in program.definitions() {

@@ -2,21 +2,21 @@
 
 use pcf_compiler::{HAS_NATIVE, Stage};
 
-use crate::cli::input::Input;
+use crate::cli::input::Operands;
 use crate::cli::{Exit, Status, output};
 use crate::settings::{Budget, NO_NATIVE, Translation};
 
 /// Print a program as a stage of the compiler has it
 #[derive(clap::Args)]
 #[command(after_help = "\
-The program is compiled for as many integers as its type takes.
+The program is compiled for as many integers as are given, or else as its type takes.
 
 Examples:
   pcf dump factorial.pcf --ir asm
   pcf dump -s need -O0 --ir machine -e '(\\x. x + x) (1 + 2)'")]
 pub struct Arguments {
     #[command(flatten)]
-    input: Input,
+    operands: Operands,
     /// The stage to print
     #[arg(long, value_name = "STAGE", default_value = "machine")]
     ir: Ir,
@@ -47,7 +47,11 @@ pub fn run(arguments: Arguments) -> Status {
         Ir::Clif => Stage::Clif,
         Ir::Asm => Stage::Asm,
     };
-    let checked = arguments.input.read()?.check_for_its_inputs()?;
+    let (input, integers) = arguments.operands.split()?;
+    let checked = match integers.len() {
+        0 => input.read()?.check_for_its_inputs()?,
+        inputs => input.check(inputs)?.with_final_term()?,
+    };
     let options = arguments
         .translation
         .options(&checked.program, &Budget::default());

@@ -11,6 +11,8 @@ fn integers_may_be_negative_or_large_and_flags_may_stand_among_them() {
         .prints("42");
     pcf(&["run", "10000000000000000000000", "-e", "succ"]).prints("10000000000000000000001");
     pcf(&["run", FACTORIAL, "-e", r"\n. factorial n + 1", "--", "5"]).prints("121");
+    pcf(&["check", "-e", r"\x y. (x, y)", "-6"]).prints("a -> int * a");
+    pcf(&["dump", "-e", r"\x. [x]", "-6"]).exits(0);
     pcf(&["run", "-e", "-1"]).prints("-1");
     pcf(&["run", FACTORIAL]).exits(0).prints("<fun>");
     pcf(&["run", FACTORIAL, "1", "2"])
@@ -63,7 +65,10 @@ fn wrong_usage_exits_with_2_and_names_the_cause() {
 #[test]
 fn a_program_can_be_a_script() {
     let folder = Folder::with(&[("double", "#!/usr/bin/env pcf\n\\n. 2 * n")]);
-    folder.shell("cp double script; chmod +x script; ./script -21").exits(0).prints("-42");
+    folder
+        .shell("cp double script; chmod +x script; ./script -21")
+        .exits(0)
+        .prints("-42");
 }
 
 #[test]
