@@ -11,6 +11,8 @@ mod equiv;
 mod man;
 mod repl;
 pub mod run;
+mod fmt;
+mod lsp;
 mod step;
 
 use std::path::Path;
@@ -34,6 +36,8 @@ struct CommandLine {
 enum Command {
     Run(run::Arguments),
     Check(check::Arguments),
+    Fmt(fmt::Arguments),
+    Lsp(lsp::Arguments),
     Step(step::Arguments),
     Derive(derive::Arguments),
     Denote(denote::Arguments),
@@ -67,6 +71,8 @@ pub fn main() -> Status {
     match parse().command {
         Command::Run(arguments) => run::run(arguments),
         Command::Check(arguments) => check::run(arguments),
+        Command::Fmt(arguments) => fmt::run(arguments),
+        Command::Lsp(arguments) => lsp::run(arguments),
         Command::Step(arguments) => step::run(arguments),
         Command::Derive(arguments) => derive::run(arguments),
         Command::Denote(arguments) => denote::run(arguments),

@@ -13,20 +13,25 @@ mod components;
 mod coverage;
 pub mod derivation;
 mod diagnostic;
+mod format;
 mod infer;
 mod lexer;
 pub mod limits;
 mod names;
 pub mod outcome;
 mod parser;
+pub mod query;
 mod source;
 pub mod tree;
+#[cfg(test)]
+mod tests;
 pub mod typed;
 pub mod types;
 
 pub use dashu_int::IBig;
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use lexer::{continues_name, lex};
+pub use format::format;
 pub use limits::deep;
 pub use outcome::Strategy;
 pub use parser::parse;
@@ -51,7 +56,8 @@ pub fn check(
 }
 
 /// As [`check`], but errors of names and types come with a program that has holes in their places.
-fn analyse(
+/// Such a program is for [`query`] alone.
+pub fn analyse(
     source: &Source,
     term: Option<Span>,
     inputs: usize,
@@ -63,7 +69,7 @@ fn analyse(
         .map(|span| parser::parse_term(source, span, &arena))
         .transpose()?;
     let (mut program, annotations) = names::resolve(&items, term.as_ref(), &mut errors);
-    infer::infer(&mut program, &annotations, inputs, &mut errors);
+    infer::infer(source, &mut program, &annotations, inputs, &mut errors);
     if errors.is_halted() {
         return Err(errors.in_order());
     }

@@ -1,10 +1,10 @@
 //! The parse tree, which lives in an arena and so is dropped without recursion.
 //!
 //! It holds what was written, less brackets and alternative spellings. A node's span leaves out
-//! the brackets around it.
+//! the brackets around it. Two trees are equal when they differ only in their spans.
 
 use crate::typed::{Operator, Side};
-use crate::{IBig, Span, Strategy};
+use crate::{IBig, Span, Strategy, deep};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Node<Kind> {
@@ -31,7 +31,7 @@ pub struct Item<'a> {
     pub span: Span,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ItemKind<'a> {
     /// Only as the first item.
     Strategy(Strategy),
@@ -51,7 +51,7 @@ pub enum ItemKind<'a> {
     Term(&'a Term<'a>),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Constructor<'a> {
     pub name: Name<'a>,
     pub fields: &'a [Type<'a>],
@@ -67,7 +67,7 @@ pub struct Equation<'a> {
     pub span: Span,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Integer<'a> {
     pub negative: bool,
     /// As written, with any `_`.
@@ -84,7 +84,7 @@ impl Integer<'_> {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum TermKind<'a> {
     Variable(&'a str),
     Constructor(&'a str),
@@ -112,7 +112,7 @@ pub enum TermKind<'a> {
     Annotated(&'a Term<'a>, &'a Type<'a>),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum PatternKind<'a> {
     Wildcard,
     Variable(&'a str),
@@ -126,7 +126,7 @@ pub enum PatternKind<'a> {
     Annotated(&'a Pattern<'a>, &'a Type<'a>),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum TypeKind<'a> {
     Int,
     Bool,
@@ -141,4 +141,29 @@ pub enum TypeKind<'a> {
     Sum(&'a Type<'a>, &'a Type<'a>),
     Tuple(&'a [Type<'a>]),
     Mu(&'a Name<'a>, &'a Type<'a>),
+}
+
+impl<Kind: PartialEq> PartialEq for Node<Kind> {
+    fn eq(&self, other: &Self) -> bool {
+        deep(|| self.kind == other.kind)
+    }
+}
+
+impl PartialEq for Name<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.text == other.text
+    }
+}
+
+impl PartialEq for Item<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.kind == other.kind
+    }
+}
+
+impl PartialEq for Equation<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        let parts = |it: &Self| (it.name, it.parameters, it.annotation, it.body);
+        parts(self) == parts(other)
+    }
 }

@@ -4,6 +4,8 @@
 mod binary;
 mod cases;
 mod library;
+mod editors;
+mod formatter;
 mod manual;
 mod packages;
 mod repl;

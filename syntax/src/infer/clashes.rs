@@ -97,7 +97,7 @@ impl Inference<'_> {
     fn mention(&self, term: TermId) -> String {
         match &self.program[term].kind {
             TermKind::Variable(binder, _) => format!("`{}`", self.program[*binder].name),
-            TermKind::Builtin(builtin) => format!("`{}`", builtin.name()),
+            TermKind::Builtin(_) => format!("`{}`", self.source.slice(self.program[term].span)),
             TermKind::Constructor(id) => format!("`{}`", self.graph.types.constructor(*id).name),
             TermKind::Inject(side) => format!("`{}`", side.name()),
             _ => "this".to_string(),
@@ -124,7 +124,9 @@ impl Inference<'_> {
                 };
                 error.at(span, format!("this earlier {what} {other} {wanted}"))
             }
-            Reason::Stated(what, span) => error.at(span, format!("this {what} asks for {wanted}")),
+            Reason::Stated(what, span) => {
+                error.at(span, format!("what is expected comes from this {what}"))
+            }
             Reason::Operand(Operator::Cons, head) => error.at(
                 place(head),
                 format!("after this element, `::` takes {wanted}"),
@@ -204,6 +206,9 @@ impl Inference<'_> {
             (Head::Function, _, Reason::Operand(Operator::Subtract, left)) if is_left(left) => {
                 "`f -1` subtracts; a negative argument needs brackets: `f (-1)`"
             }
+            (Head::Function, ..) if self.is_just_above_final_term(span) => {
+                "if the next line is an argument of this function, indent it deeper"
+            }
             (Head::Function, _, Reason::Argument(..)) => {
                 "this function may lack an argument; a call as an argument needs brackets: `f (g x)`"
             }
@@ -232,6 +237,22 @@ impl Inference<'_> {
             _ => return None,
         };
         Some(hint.to_string())
+    }
+
+    fn is_just_above_final_term(&self, span: Span) -> bool {
+        self.program.main.is_some_and(|main| {
+            let gap = Span {
+                start: span.end,
+                end: self.program[main.term].span.start,
+            };
+            gap.start < gap.end
+                && self
+                    .source
+                    .slice(gap)
+                    .trim()
+                    .trim_end_matches('(')
+                    .is_empty()
+        })
     }
 
     fn takes_two(&mut self, function: TermId) -> bool {
@@ -342,7 +363,8 @@ impl Inference<'_> {
             return;
         }
         let [ty] = self.show([fold.mu]);
-        let (title, label) = match fold.builtin {
+        let name = self.source.slice(fold.span);
+        let (verb, label) = match fold.builtin {
             Builtin::Abs => (
                 "`abs` makes a value of a `mu` type",
                 "its result is used as",
@@ -352,8 +374,10 @@ impl Inference<'_> {
                 "its argument has type",
             ),
         };
-        let mut error = Diagnostic::error(format!("{title}, not of {ty}"))
-            .at(fold.span, format!("{label} {ty}"));
+        let mut error = Diagnostic::error(format!(
+            "`{name}` {verb} a value of a `mu` type, not of {ty}"
+        ))
+        .at(fold.span, format!("{label} {ty}"));
         let side = self.graph.side(fold.mu);
         error = self.with_origins(
             error,
@@ -365,8 +389,16 @@ impl Inference<'_> {
             &ty,
             "",
         );
-        if fold.builtin == Builtin::Abs && self.graph.head(fold.mu) == Head::Int {
-            error = error.hint(ABSOLUTE_VALUE);
+        match (name, self.graph.head(fold.mu)) {
+            ("abs", Head::Int) => error = error.hint(ABSOLUTE_VALUE),
+            ("fold", Head::Function) => {
+                error = error.hint("to fold a list, define `fold` yourself")
+            }
+            (_, Head::Data(_) | Head::List) => {
+                error = error
+                    .hint("lists and `data` types are made and matched without `abs` and `rep`")
+            }
+            _ => {}
         }
         self.errors.push(error);
     }
@@ -396,9 +428,10 @@ impl Inference<'_> {
         if self.errors.count() > 0 {
             return;
         }
-        let (name, example) = match fold.builtin {
-            Builtin::Abs => ("abs", "(abs t : mu X. unit + X)"),
-            _ => ("rep", "rep (t : mu X. unit + X)"),
+        let name = self.source.slice(fold.span);
+        let example = match fold.builtin {
+            Builtin::Abs => format!("({name} t : mu X. unit + X)"),
+            _ => format!("{name} (t : mu X. unit + X)"),
         };
         let mut error =
             Diagnostic::error(format!("the recursive type of this `{name}` is not known"))
@@ -406,7 +439,7 @@ impl Inference<'_> {
                 .hint(format!(
                     "annotate it, as in `{example}`, or give the definition a signature"
                 ));
-        if fold.builtin == Builtin::Abs && self.graph.head(fold.unfolded) == Head::Int {
+        if name == "abs" && self.graph.head(fold.unfolded) == Head::Int {
             error = error.note(ABSOLUTE_VALUE);
         }
         self.errors.push(error);

@@ -218,6 +218,11 @@ impl Graph {
         self[ty].head
     }
 
+    pub fn may_have_variables(&mut self, ty: Ty) -> bool {
+        let ty = self.follow(ty);
+        self[ty].rank > i64::MIN
+    }
+
     /// Forgets all notes.
     pub fn start_walk(&mut self) {
         self.walk += 1;

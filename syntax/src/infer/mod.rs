@@ -17,17 +17,23 @@ mod unify;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::Span;
 use crate::diagnostic::Errors;
 use crate::limits::{MAX_COPIED_NODES, too_many_copies};
 use crate::names::{Annotation, Annotations};
 use crate::typed::{BinderId, Operator, Program, TermId};
 use crate::types::{ConstructorId, TypeVariable};
+use crate::{Source, Span};
 use folds::Folds;
 use graph::{Graph, Head, Sort, Ty};
 
 /// Fills in the types of `program`, whose final term must take `inputs` integers.
-pub fn infer(program: &mut Program, annotations: &Annotations, inputs: usize, errors: &mut Errors) {
+pub fn infer(
+    source: &Source,
+    program: &mut Program,
+    annotations: &Annotations,
+    inputs: usize,
+    errors: &mut Errors,
+) {
     let graph = Graph::new(std::mem::take(&mut program.types));
     let solution = Solution {
         terms: vec![Ty::UNIT; program.terms.len()],
@@ -38,6 +44,7 @@ pub fn infer(program: &mut Program, annotations: &Annotations, inputs: usize, er
         result: Ty::UNIT,
     };
     let mut inference = Inference {
+        source,
         program,
         annotations,
         errors,
@@ -79,6 +86,7 @@ struct Solution {
 }
 
 struct Inference<'a> {
+    source: &'a Source,
     program: &'a Program,
     annotations: &'a Annotations<'a>,
     errors: &'a mut Errors,

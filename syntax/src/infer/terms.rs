@@ -216,8 +216,7 @@ impl Inference<'_> {
             // What is expected of a value tells what is expected of its parts.
             let is_news = !self.is_unknown(all.ty);
             let (parameters, result) = self.arrows(ty, arguments.len(), span);
-            let is_generic = self.graph.follow(result);
-            let is_generic = self.graph[is_generic].rank > i64::MIN;
+            let is_generic = self.graph.may_have_variables(result);
             if parameters.len() == arguments.len() && self.graph.unify(result, all.ty, span).is_ok()
             {
                 self.solve_folds();
@@ -257,7 +256,12 @@ impl Inference<'_> {
             Add | Subtract | Multiply | Divide | Remainder => (Ty::INT, Ty::INT),
             Equal | NotEqual => {
                 let (like_left, operand) = (like_left("operand"), self.int_or_bool());
+                let errors = self.errors.count();
                 self.check(left, operand.because(reason));
+                if self.errors.count() > errors {
+                    self.infer(right);
+                    return Ty::BOOL;
+                }
                 let is_open = matches!(self.graph.head(operand), Head::Variable(..));
                 self.check(
                     right,

@@ -17,7 +17,8 @@ impl<'a> Resolver<'a, '_> {
             return;
         }
         let text = name.text;
-        let error = Diagnostic::error(format!("`{text}` is not defined")).at(name.span, "");
+        let error =
+            Diagnostic::error(format!("`{text}` is not defined")).at(name.span, "it is used here");
         let builtins = Builtin::NAMES.iter().map(|&(name, _)| name);
         let others = builtins
             .chain(["true", "false"])
