@@ -366,11 +366,11 @@ impl Inference<'_> {
         let name = self.source.slice(fold.span);
         let (verb, label) = match fold.builtin {
             Builtin::Abs => (
-                "`abs` makes a value of a `mu` type",
+                "makes",
                 "its result is used as",
             ),
             _ => (
-                "`rep` takes a value of a `mu` type",
+                "takes",
                 "its argument has type",
             ),
         };
