@@ -8,11 +8,11 @@ mod denote;
 mod derive;
 mod dump;
 mod equiv;
+mod fmt;
+mod lsp;
 mod man;
 mod repl;
 pub mod run;
-mod fmt;
-mod lsp;
 mod step;
 
 use std::path::Path;

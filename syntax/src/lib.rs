@@ -22,16 +22,16 @@ pub mod outcome;
 mod parser;
 pub mod query;
 mod source;
-pub mod tree;
 #[cfg(test)]
 mod tests;
+pub mod tree;
 pub mod typed;
 pub mod types;
 
 pub use dashu_int::IBig;
 pub use diagnostic::{Diagnostic, Label, Severity};
-pub use lexer::{continues_name, lex};
 pub use format::format;
+pub use lexer::{continues_name, lex};
 pub use limits::deep;
 pub use outcome::Strategy;
 pub use parser::parse;

@@ -3,9 +3,9 @@
 
 mod binary;
 mod cases;
-mod library;
 mod editors;
 mod formatter;
+mod library;
 mod manual;
 mod packages;
 mod repl;

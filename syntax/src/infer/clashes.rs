@@ -365,14 +365,8 @@ impl Inference<'_> {
         let [ty] = self.show([fold.mu]);
         let name = self.source.slice(fold.span);
         let (verb, label) = match fold.builtin {
-            Builtin::Abs => (
-                "makes",
-                "its result is used as",
-            ),
-            _ => (
-                "takes",
-                "its argument has type",
-            ),
+            Builtin::Abs => ("makes", "its result is used as"),
+            _ => ("takes", "its argument has type"),
         };
         let mut error = Diagnostic::error(format!(
             "`{name}` {verb} a value of a `mu` type, not of {ty}"

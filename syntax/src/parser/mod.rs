@@ -98,14 +98,20 @@ impl<'a> Parser<'a> {
 
     fn advance(&mut self) -> Token {
         let token = self.token();
-        self.position += usize::from(token.kind != Kind::End);
+        if token.kind != Kind::End {
+            self.position += 1;
+        }
         token
     }
 
     fn eat(&mut self, kind: Kind) -> bool {
-        let found = self.peek() == kind;
-        self.position += usize::from(found);
-        found
+        // Keep the branch: Rust 1.95 miscompiles a comparison that is both added and branched on
+        // (rust-lang/rust#158206).
+        if self.peek() != kind {
+            return false;
+        }
+        self.position += 1;
+        true
     }
 
     fn expect(&mut self, kind: Kind, wanted: &str) -> Parsed<Token> {
