@@ -24,6 +24,7 @@ mod cli;
 mod commands;
 mod engine;
 mod executable;
+mod harness;
 mod library;
 mod memory;
 mod package;

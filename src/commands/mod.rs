@@ -9,11 +9,13 @@ mod derive;
 mod dump;
 mod equiv;
 mod fmt;
+mod fuzz;
 mod lsp;
 mod man;
 mod repl;
 pub mod run;
 mod step;
+mod verify;
 
 use std::path::Path;
 
@@ -38,6 +40,11 @@ enum Command {
     Check(check::Arguments),
     Fmt(fmt::Arguments),
     Lsp(lsp::Arguments),
+    Verify(verify::Arguments),
+    Fuzz(fuzz::Arguments),
+    /// Make the runs of verify and fuzz
+    #[command(hide = true)]
+    Worker,
     Step(step::Arguments),
     Derive(derive::Arguments),
     Denote(denote::Arguments),
@@ -73,6 +80,9 @@ pub fn main() -> Status {
         Command::Check(arguments) => check::run(arguments),
         Command::Fmt(arguments) => fmt::run(arguments),
         Command::Lsp(arguments) => lsp::run(arguments),
+        Command::Verify(arguments) => verify::run(arguments),
+        Command::Fuzz(arguments) => fuzz::run(arguments),
+        Command::Worker => crate::harness::worker::serve(),
         Command::Step(arguments) => step::run(arguments),
         Command::Derive(arguments) => derive::run(arguments),
         Command::Denote(arguments) => denote::run(arguments),
