@@ -198,7 +198,7 @@ pub fn read_source(path: &Path) -> Status<Source> {
 }
 
 /// Reads a file, or standard input for `-`, but only enough of an endless one to refuse it.
-fn read_bytes(path: &Path) -> Status<Vec<u8>> {
+pub fn read_bytes(path: &Path) -> Status<Vec<u8>> {
     let read = |reader: &mut dyn Read| {
         let mut bytes = Vec::new();
         reader

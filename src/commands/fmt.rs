@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
 use pcf_syntax::Source;
-use pcf_syntax::limits::MAX_SOURCE_BYTES;
 
 use crate::cli::destination::Destination;
 use crate::cli::input::{is_dash, name_of, read_bytes};
@@ -46,7 +45,7 @@ fn format(file: &Path, only_check: bool) -> Status {
     {
         return Err(Exit::Usage.because(format!("cannot format {name}: it is not a .pcf program")));
     }
-    let bytes = read_bytes(file, MAX_SOURCE_BYTES + 1)?;
+    let bytes = read_bytes(file)?;
     let source = Source::decode(&name, &bytes);
     let formatted =
         pcf_syntax::format(&source).map_err(|errors| output::reject(&source, &errors))?;
