@@ -68,7 +68,7 @@ impl Generator {
         (Code::open(text), ty.at(&instance))
     }
 
-    fn fill(&mut self, template: &str, instance: &Instance, size: usize) -> String {
+    pub(super) fn fill(&mut self, template: &str, instance: &Instance, size: usize) -> String {
         self.borrow(template);
         let suffix = self.fresh("_");
         let holes = template.matches('{').count();
@@ -92,6 +92,9 @@ impl Generator {
     }
 
     fn hole(&mut self, hole: &str, suffix: &str, instance: &Instance, size: usize) -> Code {
+        if hole == "edge" {
+            return Code::atom(self.edge());
+        }
         let (goal, variables) = hole.split_once('|').unwrap_or((hole, ""));
         let ty = read_type(goal.trim_start_matches('?')).at(instance);
         self.scoped(|this| {

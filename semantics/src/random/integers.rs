@@ -31,6 +31,21 @@ impl Magnitude {
 }
 
 impl Generator {
+    /// An integer that a tagged word only just holds, or whose square it does not.
+    pub(super) fn edge(&mut self) -> i64 {
+        const WORD: i64 = 1 << 62;
+        self.dice.pick(&[
+            WORD - 1,
+            WORD - 2,
+            -WORD,
+            -WORD,
+            1 - WORD,
+            WORD / 2,
+            -WORD / 2,
+            1 << 31,
+        ])
+    }
+
     pub(super) fn number(&mut self) -> IBig {
         let exponents: &[usize] = match self.magnitude {
             Magnitude::Immediate if self.dice.percent(35) => &[6, 7, 8, 14, 15, 16, 30, 31, 32],

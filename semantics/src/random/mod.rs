@@ -11,12 +11,14 @@
 //! | `programs` | declarations and the final term |
 //! | `terms`, `integers`, `patterns`, `functions` | the constructs |
 //! | `idioms` | templates with holes, for shapes that an optimiser looks for |
+//! | `extremes` | the same, for sizes at which a compiler changes its method |
 //! | `textbook` | a second, small generator for the textbook's PCF |
 //! | `census` | what a program holds |
 //! | `shrink` | smaller programs that still show a finding |
 
 mod census;
 mod code;
+mod extremes;
 mod functions;
 mod idioms;
 mod integers;
@@ -101,7 +103,7 @@ impl Generator {
                 .collect(),
             magnitude: integers::Magnitude::random(&mut dice),
             faults: dice.pick(&[0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 2]),
-            may_diverge: dice.percent(15),
+            may_diverge: dice.percent(25),
             dice,
             declared: types::Declared::default(),
             scope: Vec::new(),

@@ -23,6 +23,9 @@ impl Generator {
                 self.top_functions(size)
             });
         }
+        if self.dice.below(150) == 0 {
+            items.push(self.many_constants());
+        }
         let inputs = if may_have_inputs {
             self.dice.pick(&[0, 1, 1, 2, 2, 2, 3])
         } else {
@@ -123,7 +126,9 @@ impl Generator {
         let definitions = self.scope.len();
         let parameters: Vec<_> = (0..inputs).map(|_| self.bind(&Type::Int)).collect();
         let mut shown = Vec::new();
-        if definitions == 0 || self.dice.percent(35) {
+        if self.dice.percent(4) {
+            shown.push(self.extreme());
+        } else if definitions == 0 || self.dice.percent(35) {
             let (term, ty) = self.idiom(None, size);
             shown.push(self.printable(term, &ty));
         }
