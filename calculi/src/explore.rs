@@ -93,9 +93,7 @@ pub fn explore<E>(
         step(&current, &mut found).map_err(Stop::Failed)?;
         graph.push_state(&mut found.edges);
         let bytes = found.states.bytes.len() + graph.transitions() * size_of::<Edge>();
-        if bytes > bounds.max_bytes() {
-            return Err(Stop::Limit(Exceeded::Bytes(bounds.max_bytes())));
-        }
+        bounds.allow(bytes).map_err(Stop::Limit)?;
         if let Some(report) = bounds.progress
             && graph.states().is_multiple_of(STATES_BETWEEN_REPORTS)
         {
@@ -121,6 +119,14 @@ impl Bounds<'_> {
         Bounds {
             max_states,
             progress: None,
+        }
+    }
+
+    /// Refuses work that takes more memory than [`Bounds::max_bytes`].
+    pub fn allow(&self, bytes: usize) -> Result<(), Exceeded> {
+        match self.max_bytes() {
+            most if bytes > most => Err(Exceeded::Bytes(most)),
+            _ => Ok(()),
         }
     }
 

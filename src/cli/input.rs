@@ -67,6 +67,12 @@ impl Input {
 
     /// Reads a source file, or the source that a bytecode file carries.
     pub fn read(&self) -> Status<Text> {
+        if let Some(file) = super::system::of_processes(&self.file) {
+            let commands = "which `pcf lts`, `equiv`, `holds`, `step` and `derive` work on";
+            return Err(
+                Exit::Usage.because(format!("{} holds processes, {commands}", name_of(file)))
+            );
+        }
         let term = self.term.as_deref();
         let file = match &self.file {
             Some(file) => file,
@@ -199,11 +205,14 @@ pub fn read_source(path: &Path) -> Status<Source> {
 
 /// Reads a file, or standard input for `-`, but only enough of an endless one to refuse it.
 pub fn read_bytes(path: &Path) -> Status<Vec<u8>> {
+    read_past(path, MAX_SOURCE_BYTES)
+}
+
+/// Reads on until there are more than `most` bytes.
+pub fn read_past(path: &Path, most: usize) -> Status<Vec<u8>> {
     let read = |reader: &mut dyn Read| {
         let mut bytes = Vec::new();
-        reader
-            .take(MAX_SOURCE_BYTES as u64 + 1)
-            .read_to_end(&mut bytes)?;
+        reader.take(most as u64 + 1).read_to_end(&mut bytes)?;
         if bytes.starts_with(package::MAGIC) && bytes.len() > MAX_SOURCE_BYTES {
             reader
                 .take(package::MAX_BYTES as u64)

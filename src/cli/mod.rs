@@ -13,10 +13,12 @@
 
 pub mod derivation;
 pub mod destination;
+pub mod exploring;
 pub mod input;
 pub mod outcome;
 pub mod output;
 pub mod progress;
+pub mod system;
 
 use std::fmt::Display;
 use std::process::ExitCode;

@@ -1,7 +1,7 @@
 //! `pcf check`
 
 use crate::cli::input::{Checked, Operands};
-use crate::cli::{Status, output};
+use crate::cli::{Status, output, system};
 
 /// Check a program, and print the type of its final term
 #[derive(clap::Args)]
@@ -19,6 +19,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Status {
+    if let Some(file) = system::of_processes(&arguments.operands.input.file) {
+        return output::text(system::Description::read(file)?.summary());
+    }
     let (input, integers) = arguments.operands.split()?;
     let Checked { program, .. } = input.check(integers.len())?;
     output::stream(|out| {

@@ -10,7 +10,9 @@ mod dump;
 mod equiv;
 mod fmt;
 mod fuzz;
+mod holds;
 mod lsp;
+mod lts;
 mod man;
 mod repl;
 pub mod run;
@@ -55,6 +57,8 @@ enum Command {
     Repl(repl::Arguments),
     Completions(completions::Arguments),
     Man(man::Arguments),
+    Lts(lts::Arguments),
+    Holds(holds::Arguments),
 }
 
 const EXAMPLES: &str = "\
@@ -93,6 +97,8 @@ pub fn main() -> Status {
         Command::Repl(arguments) => repl::run(arguments),
         Command::Completions(arguments) => completions::run(arguments),
         Command::Man(arguments) => man::run(arguments),
+        Command::Lts(arguments) => lts::run(arguments),
+        Command::Holds(arguments) => holds::run(arguments),
     }
 }
 

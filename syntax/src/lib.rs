@@ -13,6 +13,7 @@ mod components;
 mod coverage;
 pub mod derivation;
 mod diagnostic;
+pub mod diagram;
 mod format;
 mod infer;
 mod lexer;

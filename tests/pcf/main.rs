@@ -8,6 +8,7 @@ mod formatter;
 mod library;
 mod manual;
 mod packages;
+mod processes;
 mod repl;
 mod running;
 mod scale;

@@ -96,8 +96,13 @@ impl Graph {
 
     #[inline]
     pub fn edges(&self, state: State) -> &[Edge] {
-        let state = state as usize;
-        &self.edges[self.starts[state] as usize..self.starts[state + 1] as usize]
+        &self.edges[self.places(state)]
+    }
+
+    /// Where a state's edges come among [`Graph::all_edges`].
+    #[inline]
+    pub fn places(&self, state: State) -> std::ops::Range<usize> {
+        self.starts[state as usize] as usize..self.starts[state as usize + 1] as usize
     }
 
     pub fn edges_labelled(&self, state: State, label: Label) -> &[Edge] {
@@ -116,6 +121,24 @@ impl Graph {
     pub fn reversed(&self) -> Graph {
         let turn = |(target, edge): (State, Edge)| (edge.target, Edge { target, ..edge });
         Graph::from_edges(self.states(), self.all_edges().map(turn))
+    }
+
+    /// The part that `root` reaches, numbered breadth first, and the old number of each state.
+    pub fn reachable(&self, root: State) -> (Graph, Vec<State>) {
+        let order = self.shortest_paths(root).order;
+        let mut number = vec![NONE; self.states()];
+        for (new, &old) in order.iter().enumerate() {
+            number[old as usize] = new as State;
+        }
+        let (mut graph, mut edges) = (Graph::default(), Vec::new());
+        for &old in &order {
+            edges.extend(self.edges(old).iter().map(|&edge| Edge {
+                target: number[edge.target as usize],
+                ..edge
+            }));
+            graph.push_state(&mut edges);
+        }
+        (graph, order)
     }
 
     pub fn shortest_paths(&self, root: State) -> Paths {

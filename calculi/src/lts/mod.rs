@@ -1,6 +1,8 @@
 //! Labelled transition systems, whichever language they came from.
 
+pub mod aut;
 mod graph;
+pub mod picture;
 
 use rustc_hash::FxHashMap;
 
@@ -22,6 +24,24 @@ pub struct Lts {
 pub struct Labels {
     names: Vec<String>,
     numbers: FxHashMap<String, Label>,
+}
+
+impl Lts {
+    /// Puts the states of `other` after these, and returns the new number of its initial state.
+    pub fn append(&mut self, other: &Lts) -> State {
+        let offset = self.graph.states() as State;
+        let names = other.labels.names().iter();
+        let labels: Vec<Label> = names.map(|name| self.labels.insert(name)).collect();
+        let mut edges = Vec::new();
+        for state in 0..other.graph.states() as State {
+            edges.extend(other.graph.edges(state).iter().map(|edge| Edge {
+                label: labels[edge.label as usize],
+                target: edge.target + offset,
+            }));
+            self.graph.push_state(&mut edges);
+        }
+        other.initial + offset
+    }
 }
 
 impl Labels {

@@ -1,10 +1,12 @@
 //! `pcf derive`: the flags, and the choice of language.
 
 mod functional;
+mod processes;
 
-use crate::cli::Status;
 use crate::cli::derivation::Presentation;
+use crate::cli::exploring::Values;
 use crate::cli::input::Operands;
+use crate::cli::{Status, system};
 use crate::settings::{StrategyFlag, count};
 
 /// Show the big-step derivation of a program's result, or that of its type
@@ -13,7 +15,8 @@ use crate::settings::{StrategyFlag, count};
 Examples:
   pcf derive -e '(\\x. x + x) (1 + 2)'
   pcf derive --typing -e '\\f x. f (f x)'
-  pcf derive factorial.pcf 3 --format latex > factorial.tex")]
+  pcf derive factorial.pcf 3 --format latex > factorial.tex
+  pcf derive protocol.ccs Protocol 1     the derivation of a process's first transition")]
 pub struct Arguments {
     #[command(flatten)]
     operands: Operands,
@@ -27,8 +30,13 @@ pub struct Arguments {
     /// Stop after about N calls, loop turns and thunk entries [default: 100000]
     #[arg(long, value_name = "N", value_parser = count::<u64>)]
     fuel: Option<u64>,
+    #[command(flatten)]
+    values: Values,
 }
 
 pub fn run(arguments: Arguments) -> Status {
+    if let Some(file) = system::of_processes(&arguments.operands.input.file) {
+        return processes::run(&arguments, file);
+    }
     functional::run(arguments)
 }

@@ -1,12 +1,14 @@
 //! `pcf equiv`: the flags, and the choice of language.
 
 mod functional;
+mod processes;
 
 use std::path::PathBuf;
 
 use clap::ValueHint;
 
-use crate::cli::Status;
+use crate::cli::exploring::{StateLimit, Values};
+use crate::cli::{Status, system};
 use crate::settings::{StrategyFlag, count};
 
 /// Look for a way to tell two terms apart
@@ -16,12 +18,17 @@ Exits with 5 if they differ, and with 0 if they are proved equal or were not tol
 
 Examples:
   pcf equiv -s name -l '\\x. 0' -r '\\x. x - x'
-  pcf equiv twice.pcf -l twice -r '\\f x. f x' > context.pcf")]
+  pcf equiv twice.pcf -l twice -r '\\f x. f x' > context.pcf
+  pcf equiv protocol.ccs -l Protocol -r Service --by weak
+  pcf equiv one.aut other.aut")]
 pub struct Arguments {
     /// The definitions that the terms may use; - is standard input
     #[arg(value_hint = ValueHint::FilePath)]
     file: Option<PathBuf>,
-    /// One term
+    /// A second .ccs, .aut or .imp file, for the right side
+    #[arg(value_hint = ValueHint::FilePath)]
+    other: Option<PathBuf>,
+    /// One term or process
     #[arg(short, long, value_name = "TERM", allow_hyphen_values = true)]
     left: Option<String>,
     /// The other
@@ -35,8 +42,21 @@ pub struct Arguments {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    /// For processes, the equivalence [default: strong]
+    #[arg(long, value_enum)]
+    by: Option<processes::By>,
+    /// For bisimilar processes, print the bisimulation
+    #[arg(long)]
+    relation: bool,
+    #[command(flatten)]
+    values: Values,
+    #[command(flatten)]
+    limit: StateLimit,
 }
 
 pub fn run(arguments: Arguments) -> Status {
+    if let Some(file) = system::of_processes(&arguments.file) {
+        return processes::run(&arguments, file);
+    }
     functional::run(arguments)
 }

@@ -1,9 +1,11 @@
 //! `pcf step`: the flags, and the choice of language.
 
 mod functional;
+mod processes;
 
-use crate::cli::Status;
+use crate::cli::exploring::Values;
 use crate::cli::input::Operands;
+use crate::cli::{Status, system};
 use crate::settings::{StrategyFlag, count};
 
 /// Show the small-step reduction of a program
@@ -13,7 +15,8 @@ On a terminal, → and ← go forwards and backwards.
 
 Examples:
   pcf step -e '(\\x. x + x) (1 + 2)'
-  pcf step -s need factorial.pcf 3")]
+  pcf step -s need factorial.pcf 3
+  pcf step protocol.ccs Protocol     the transitions of a process, with their derivations")]
 pub struct Arguments {
     #[command(flatten)]
     operands: Operands,
@@ -28,8 +31,13 @@ pub struct Arguments {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    values: Values,
 }
 
 pub fn run(arguments: Arguments) -> Status {
+    if let Some(file) = system::of_processes(&arguments.operands.input.file) {
+        return processes::run(&arguments, file);
+    }
     functional::run(arguments)
 }
