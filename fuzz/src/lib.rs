@@ -5,10 +5,7 @@ use pcf_syntax::{Program, Source, analyse, query::query};
 
 /// Checks `source`, and asks of it all that a terminal or an editor would.
 pub fn check(source: &Source) {
-    let (program, errors) = match analyse(source, None, 0) {
-        Ok((program, errors)) => (Some(program), errors),
-        Err(errors) => (None, errors),
-    };
+    let (program, errors) = analyse(source);
     assert!(program.is_some() || !errors.is_empty());
     let warnings = program.iter().flat_map(|program| &program.warnings);
     for diagnostic in errors.iter().chain(warnings) {

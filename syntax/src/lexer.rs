@@ -47,7 +47,7 @@ pub enum Kind {
     #[token("||")] #[token("∨")] Or,
     #[token("&&")] #[token("∧")] And,
     #[token("==")] EqualEqual,
-    #[token("!=")] #[token("≠")] NotEqual,
+    #[token("!=")] #[token("≠")] #[token("=\u{338}")] NotEqual,
     #[token("<")] Less,
     #[token("<=")] #[token("≤")] LessEqual,
     #[token(">")] Greater,

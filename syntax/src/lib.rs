@@ -29,6 +29,7 @@ pub mod tree;
 pub mod typed;
 pub mod types;
 
+use bumpalo::Bump;
 pub use dashu_int::IBig;
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use format::format;
@@ -48,34 +49,38 @@ pub fn check(
     term: Option<Span>,
     inputs: usize,
 ) -> Result<Program, Vec<Diagnostic>> {
-    let (program, errors) = analyse(source, term, inputs)?;
-    if errors.is_empty() {
-        Ok(program)
-    } else {
-        Err(errors)
+    let arena = Bump::new();
+    let parsed = parser::salvage(source, &arena);
+    if !parsed.errors.is_empty() {
+        return Err(parsed.errors);
     }
-}
-
-/// As [`check`], but errors of names and types come with a program that has holes in their places.
-/// Such a program is for [`query`] alone.
-pub fn analyse(
-    source: &Source,
-    term: Option<Span>,
-    inputs: usize,
-) -> Result<(Program, Vec<Diagnostic>), Vec<Diagnostic>> {
-    let mut errors = diagnostic::Errors::default();
-    let arena = bumpalo::Bump::new();
-    let items = parser::parse(source, &arena)?;
     let term = term
         .map(|span| parser::parse_term(source, span, &arena))
         .transpose()?;
-    let (mut program, annotations) = names::resolve(&items, term.as_ref(), &mut errors);
-    infer::infer(source, &mut program, &annotations, inputs, &mut errors);
-    if errors.is_halted() {
-        return Err(errors.in_order());
+    match elaborate(source, parsed, term.as_ref(), inputs) {
+        (Some(program), errors) if errors.is_empty() => Ok(program),
+        (_, errors) => Err(errors),
     }
+}
+
+/// As [`check`], for an editor: it goes on past syntax errors too, and the errors come with a
+/// program that has holes in their places. Such a program is for [`query`] alone.
+pub fn analyse(source: &Source) -> (Option<Program>, Vec<Diagnostic>) {
+    elaborate(source, parser::salvage(source, &Bump::new()), None, 0)
+}
+
+fn elaborate<'a>(
+    source: &Source,
+    mut parsed: parser::Salvage<'a>,
+    term: Option<&tree::Term<'a>>,
+    inputs: usize,
+) -> (Option<Program>, Vec<Diagnostic>) {
+    let mut errors = diagnostic::Errors::default();
+    parsed.errors.drain(..).for_each(|error| errors.push(error));
+    let (mut program, annotations) = names::resolve(&parsed, term, &mut errors);
+    infer::infer(source, &mut program, &annotations, inputs, &mut errors);
     if errors.count() == 0 {
         program.warnings = coverage::warnings(&program);
     }
-    Ok((program, errors.in_order()))
+    ((!errors.is_halted()).then_some(program), errors.in_order())
 }

@@ -9,8 +9,10 @@ pub const MAX_SOURCE_BYTES: usize = 16 << 20;
 pub const MAX_DEPTH: u32 = 20_000;
 /// How many nodes a type may have when written out.
 pub const MAX_TYPE_NODES: u32 = 1_000_000;
-/// How many nodes may be copied to instantiate types, beyond an allowance for each term.
+/// How many nodes may be copied to instantiate types, beyond one for each byte of source.
 pub const MAX_COPIED_NODES: usize = 4_000_000;
+/// How many nodes may be copied to expand abbreviations that have parameters.
+pub const MAX_EXPANDED_NODES: usize = 1_000_000;
 /// After this many errors, no more are reported.
 pub const MAX_ERRORS: usize = 20;
 /// After this many warnings, no more are reported.
@@ -52,6 +54,12 @@ pub(crate) fn type_too_large(span: Span) -> Diagnostic {
 pub(crate) fn too_many_copies(span: Span) -> Diagnostic {
     Diagnostic::error("specialising the polymorphic types of this program takes too much room")
         .at(span, "the limit was reached here")
-        .note("the limit is 4,000,000 nodes, over all uses of polymorphic names and abbreviations")
+        .note("the limit is 4,000,000 nodes of types, and one more for each byte of the file")
         .hint("give the definitions with the largest types signatures without variables")
+}
+
+pub(crate) fn too_many_expansions(span: Span) -> Diagnostic {
+    Diagnostic::error("expanding the abbreviations of this program takes too much room")
+        .at(span, "the limit was reached here")
+        .note("the limit is a million (1,000,000) nodes, over all uses that have arguments")
 }

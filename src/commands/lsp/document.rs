@@ -86,10 +86,7 @@ impl Document {
 
     fn analysis(&self) -> &(Option<Program>, Vec<Diagnostic>) {
         self.analysis
-            .get_or_init(|| match pcf_syntax::analyse(&self.source, None, 0) {
-                Ok((program, errors)) => (Some(program), errors),
-                Err(errors) => (None, errors),
-            })
+            .get_or_init(|| pcf_syntax::analyse(&self.source))
     }
 
     pub fn diagnostics(&self) -> Vec<Value> {

@@ -14,6 +14,7 @@ const STEPS_PER_BYTE: usize = 4;
 
 pub struct Coverage {
     /// Values that no row matches, as their constructors in prefix order, from last to first.
+    /// Any that are left out at the far end are `_`.
     pub missed: Option<Vec<Head>>,
     /// For each row.
     pub reached: Vec<bool>,
@@ -87,7 +88,7 @@ impl<'a> Search<'a> {
             let length = |&pattern: &PatternId| self.program[pattern].span.range().len();
             self.steps += STEPS_PER_BYTE * row.iter().map(length).sum::<usize>();
         }
-        let missed = self.split(rows, patterns[0].len()).ok()?;
+        let missed = self.split(rows).ok()?;
         Some(Coverage {
             missed,
             reached: std::mem::take(&mut self.reached),
@@ -154,10 +155,9 @@ impl<'a> Search<'a> {
     }
 
     /// Marks the rows that some values reach, and returns values that reach none.
-    fn split(&mut self, rows: Vec<Row>, columns: usize) -> Result<Option<Vec<Head>>, GaveUp> {
+    fn split(&mut self, rows: Vec<Row>) -> Result<Option<Vec<Head>>, GaveUp> {
         let Some(first) = rows.first() else {
-            self.spend(columns / 16)?;
-            return Ok(Some(vec![Head::Any; columns]));
+            return Ok(Some(Vec::new()));
         };
         if first.tests == 0 {
             self.reached[first.number] = true;
@@ -195,7 +195,7 @@ impl<'a> Search<'a> {
                 rows.push(self.push(row, &parts));
             }
             rows.sort_by_key(|row| row.number);
-            let values = deep(|| self.split(rows, columns - 1 + arity))?;
+            let values = deep(|| self.split(rows))?;
             self.cells.truncate(mark);
             if let (Some(mut values), None, None) = (values, &missed, &absent) {
                 values.push(head);
@@ -203,7 +203,7 @@ impl<'a> Search<'a> {
             }
         }
         if let Some(head) = absent
-            && let Some(mut values) = deep(|| self.split(untested, columns - 1))?
+            && let Some(mut values) = deep(|| self.split(untested))?
         {
             values.extend(vec![
                 Head::Any;

@@ -82,6 +82,8 @@ pub struct Graph {
     /// The written types without variables that have been brought in.
     pub(super) imported: FxHashMap<Type, Ty>,
     pub(super) unfoldings: FxHashMap<Ty, Ty>,
+    /// How often a node has been looked at to lower it or to generalise it.
+    pub(super) visits: usize,
     /// The variables bound since this was last emptied.
     pub bound: Vec<Ty>,
 }
@@ -98,9 +100,9 @@ impl Graph {
         graph
     }
 
-    /// The room that the graph takes, in nodes that have been put to use.
+    /// What the graph has cost so far, in nodes. Visiting one is a fraction of making it.
     pub fn weight(&self) -> usize {
-        self.nodes.len().max(self.parts.len() / 2)
+        self.nodes.len().max(self.parts.len() / 2) + self.visits / 32
     }
 
     pub fn variable(&mut self, sort: Sort, level: u32) -> Ty {
@@ -208,7 +210,13 @@ impl Graph {
     pub fn resolve(&mut self, ty: Ty) -> Ty {
         let mut ty = self.follow(ty);
         while let Head::Abbreviation(_) = self[ty].head {
-            ty = self.follow(self.at(self.positions(ty).end - 1));
+            let position = self.positions(ty).end - 1;
+            ty = self.follow(self.at(position));
+            if let Head::Abbreviation(_) = self[ty].head {
+                // Only the outermost name is shown, so a chain of them may be halved.
+                self.parts[position] = self.at(self.positions(ty).end - 1);
+                ty = self.follow(self.at(position));
+            }
         }
         ty
     }

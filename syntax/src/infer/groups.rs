@@ -47,11 +47,16 @@ impl Inference<'_> {
                     .quantified
                     .insert(definition.binder, variables);
             }
-            let ty = self.graph.follow(expected.ty);
+            let (ty, name) = (
+                self.graph.follow(expected.ty),
+                self.program[definition.binder].span,
+            );
             if self.graph[ty].size > MAX_TYPE_NODES {
-                return self
-                    .errors
-                    .halt(type_too_large(self.program[definition.binder].span));
+                self.errors.halt(type_too_large(name));
+            }
+            self.mind_room(name);
+            if self.errors.is_halted() {
+                return;
             }
             if self.errors.count() > errors && !definition.annotated {
                 self.ill_typed.insert(definition.binder);

@@ -154,6 +154,7 @@ impl Inference<'_> {
             self.mismatch(what, span, found, expected, clash);
         }
         self.solve_folds();
+        self.mind_room(span);
     }
 
     /// A type with this head and so many parts: `ty` itself, if it is or can become one.
@@ -199,7 +200,7 @@ impl Inference<'_> {
 
     /// Halts if types have been copied out of all proportion to the program.
     fn mind_room(&mut self, span: Span) {
-        let allowance = 8 * (self.program.terms.len() + self.program.patterns.len());
+        let allowance = self.source.text().len();
         if self.graph.weight() > MAX_COPIED_NODES + allowance {
             self.errors.halt(too_many_copies(span));
         }

@@ -16,6 +16,7 @@ impl Graph {
 
     fn quantify(&mut self, ty: Ty, level: u32, variables: &mut Vec<Ty>) {
         let ty = self.follow(ty);
+        self.visits += 1;
         if self[ty].level <= level || self.noted(ty).is_some() {
             return;
         }

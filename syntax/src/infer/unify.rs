@@ -93,6 +93,7 @@ impl Graph {
     /// is to replace, if any. Fails if that variable is one of them.
     pub fn lower(&mut self, ty: Ty, level: u32, replaced: Option<Ty>) -> bool {
         let ty = self.follow(ty);
+        self.visits += 1;
         let rank = replaced.map_or(i64::MAX, |variable| self[variable].rank);
         let node = &mut self[ty];
         if node.level <= level && node.rank < rank {

@@ -11,9 +11,10 @@ mod suggestions;
 mod terms;
 mod written;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::Errors;
+use crate::parser::Salvage;
 use crate::tree::{self, Item, ItemKind};
 use crate::typed::{BinderId, Main, PatternId, Program, TermId};
 use crate::types::{ConstructorId, Type, TypeVariable, Types};
@@ -38,7 +39,9 @@ pub struct Annotation<'a> {
 
 /// `term`, if there is one, stands in for the final term of `items`.
 pub fn resolve<'a>(
-    items: &[Item<'a>],
+    Salvage {
+        items, doubtful, ..
+    }: &Salvage<'a>,
     term: Option<&tree::Term<'a>>,
     errors: &mut Errors,
 ) -> (Program, Annotations<'a>) {
@@ -57,6 +60,7 @@ pub fn resolve<'a>(
         program,
         annotations: Annotations::default(),
         errors,
+        doubtful,
         declarations: FxHashMap::default(),
         constructors: FxHashMap::default(),
         expanded: 0,
@@ -75,7 +79,7 @@ pub fn resolve<'a>(
     {
         resolver.program.strategy = Some(strategy);
     }
-    let own = match items {
+    let own = match &items[..] {
         [
             ..,
             Item {
@@ -95,7 +99,7 @@ pub fn resolve<'a>(
             _,
         ],
         None,
-    ) = (items, term)
+    ) = (&items[..], term)
     {
         resolver.above = Some(*span);
     }
@@ -117,6 +121,8 @@ struct Resolver<'a, 'e> {
     program: Program,
     annotations: Annotations<'a>,
     errors: &'e mut Errors,
+    /// Names that may be declared in text that did not parse.
+    doubtful: &'e FxHashSet<&'a str>,
     declarations: FxHashMap<&'a str, Declaration<'a>>,
     constructors: FxHashMap<&'a str, ConstructorId>,
     /// How many nodes have been copied to expand abbreviations.

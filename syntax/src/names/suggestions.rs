@@ -12,8 +12,12 @@ const LONGEST_NAME: usize = 80;
 const BASE_TYPES: [&str; 6] = ["int", "nat", "bool", "unit", "void", "list"];
 
 impl<'a> Resolver<'a, '_> {
+    fn lets_pass(&self, name: Name) -> bool {
+        self.errors.is_full() || self.doubtful.contains(name.text)
+    }
+
     pub(super) fn unknown_variable(&mut self, name: Name<'a>) {
-        if self.errors.is_full() {
+        if self.lets_pass(name) {
             return;
         }
         let text = name.text;
@@ -58,7 +62,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn unknown_constructor(&mut self, name: Name<'a>) {
-        if self.errors.is_full() {
+        if self.lets_pass(name) {
             return;
         }
         let text = name.text;
@@ -81,7 +85,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn unknown_type(&mut self, name: Name<'a>, scope: &TypeScope<'a>) {
-        if self.errors.is_full() {
+        if self.lets_pass(name) {
             return;
         }
         let text = name.text;
@@ -109,7 +113,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn unknown_type_variable(&mut self, name: Name<'a>, owner: Name<'a>) {
-        if self.errors.is_full() {
+        if self.lets_pass(name) {
             return;
         }
         let (text, declared) = (name.text, owner.text);
@@ -124,7 +128,7 @@ impl<'a> Resolver<'a, '_> {
     }
 
     pub(super) fn lone_signature(&mut self, name: Name<'a>) {
-        if self.errors.is_full() {
+        if self.lets_pass(name) {
             return;
         }
         let text = name.text;

@@ -129,7 +129,9 @@ impl<'a> Resolver<'a, '_> {
             }
             return TermKind::Variable(binder, Box::default());
         }
-        if let Some(&(_, builtin)) = Builtin::NAMES.iter().find(|(text, _)| *text == name.text) {
+        if let Some(&(_, builtin)) = Builtin::NAMES.iter().find(|(text, _)| *text == name.text)
+            && !self.doubtful.contains(name.text)
+        {
             return TermKind::Builtin(builtin);
         }
         self.unknown_variable(name);

@@ -8,7 +8,7 @@ use super::declarations::{Declaration, Meaning};
 use super::scope::Scope;
 use super::{Annotation, Resolver};
 use crate::diagnostic::counted;
-use crate::limits::{MAX_COPIED_NODES, refuse_type, too_many_copies};
+use crate::limits::{MAX_EXPANDED_NODES, refuse_type, too_many_expansions};
 use crate::tree::{self, Name, TypeKind as Written};
 use crate::types::{Type, TypeKind, TypeVariable};
 use crate::{Diagnostic, Span, deep};
@@ -154,8 +154,8 @@ impl<'a> Resolver<'a, '_> {
                 let given = pairs().map(|(&(variable, _), argument)| (variable, argument));
                 let (meaning, copied) = types.expand(meaning, given.collect());
                 self.expanded += copied;
-                if self.expanded > MAX_COPIED_NODES {
-                    self.errors.halt(too_many_copies(span));
+                if self.expanded > MAX_EXPANDED_NODES {
+                    self.errors.halt(too_many_expansions(span));
                 }
                 // The name goes if it would mention a variable that the type itself lacks.
                 match pairs().all(|(&(_, is_used), argument)| is_used || types.is_ground(argument))

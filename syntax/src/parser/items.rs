@@ -1,15 +1,18 @@
 //! Programs, and the items that they are made of.
 
-use super::{Parsed, Parser, starts_atomic_pattern, types::starts_atomic_type};
+use super::{Parsed, Parser, Salvage, starts_atomic_pattern, types::starts_atomic_type};
 use crate::lexer::Kind;
 use crate::limits::MAX_ERRORS;
 use crate::tree::{Constructor, Equation, Item, ItemKind, Name, Term};
 use crate::{Diagnostic, Strategy};
 
 impl<'a> Parser<'a> {
-    pub(super) fn items(mut self) -> Result<Vec<Item<'a>>, Vec<Diagnostic>> {
-        let mut items: Vec<Item> = Vec::new();
-        let mut errors = Vec::new();
+    pub(super) fn items(mut self) -> Salvage<'a> {
+        let Salvage {
+            mut items,
+            mut errors,
+            mut doubtful,
+        } = Salvage::default();
         // The item before this one, unless an error came between.
         let mut previous = None;
         while errors.len() < MAX_ERRORS {
@@ -29,13 +32,17 @@ impl<'a> Parser<'a> {
                     errors.push(*error);
                     previous = None;
                     self.recover(first);
+                    let skipped = self.tokens[first..self.position].iter();
+                    let names =
+                        skipped.filter(|token| matches!(token.kind, Kind::Lower | Kind::Upper));
+                    doubtful.extend(names.map(|&name| self.normalised(name)));
                 }
             }
         }
-        if errors.is_empty() {
-            Ok(items)
-        } else {
-            Err(errors)
+        Salvage {
+            items,
+            errors,
+            doubtful,
         }
     }
 

@@ -11,6 +11,7 @@ mod terms;
 mod types;
 
 use bumpalo::Bump;
+use rustc_hash::FxHashSet;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use crate::lexer::{Kind, Token, lex};
@@ -21,8 +22,32 @@ pub(crate) use slips::foreign_keyword;
 
 /// Parses the first file of `source`. After an error, it goes on at the next declaration.
 pub fn parse<'a>(source: &'a Source, arena: &'a Bump) -> Result<Vec<Item<'a>>, Vec<Diagnostic>> {
-    source.check_size().map_err(|error| vec![error])?;
-    Parser::new(source, source.first_file(), arena).items()
+    let Salvage { items, errors, .. } = salvage(source, arena);
+    if errors.is_empty() {
+        Ok(items)
+    } else {
+        Err(errors)
+    }
+}
+
+/// As much of a file as could be parsed.
+#[derive(Default)]
+pub struct Salvage<'a> {
+    pub items: Vec<Item<'a>>,
+    pub errors: Vec<Diagnostic>,
+    /// The names in the text that was skipped, any of which may be declared there.
+    pub doubtful: FxHashSet<&'a str>,
+}
+
+/// As [`parse`], but keeps the items that are sound.
+pub fn salvage<'a>(source: &'a Source, arena: &'a Bump) -> Salvage<'a> {
+    match source.check_size() {
+        Ok(()) => Parser::new(source, source.first_file(), arena).items(),
+        Err(error) => Salvage {
+            errors: vec![error],
+            ..Salvage::default()
+        },
+    }
 }
 
 /// Parses the text at `span` as one term, without the layout rule.
@@ -128,15 +153,18 @@ impl<'a> Parser<'a> {
 
     fn name(&mut self, kind: Kind, wanted: &str) -> Parsed<Name<'a>> {
         let token = self.expect(kind, wanted)?;
-        let text = match self.text(token) {
+        Ok(Name {
+            text: self.normalised(token),
+            span: token.span,
+        })
+    }
+
+    fn normalised(&self, name: Token) -> &'a str {
+        match self.text(name) {
             "¬" => "not",
             text if text.is_ascii() || is_nfc(text) => text,
             text => self.arena.alloc_str(&text.nfc().collect::<String>()),
-        };
-        Ok(Name {
-            text,
-            span: token.span,
-        })
+        }
     }
 
     /// From the start of `first` to the end of the last token taken.

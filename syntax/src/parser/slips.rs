@@ -67,6 +67,7 @@ const SYMBOLS: &[(&[&str], &str)] = &[
         &["–", "—", "‐", "‑"],
         "this is a dash: minus is `-`, and a comment starts with `--`",
     ),
+    (&["′"], "a prime is written `'`"),
     (&["÷"], "division is written `/`"),
     (&["·", "⋅", "∗"], "multiplication is written `*`"),
     (&["⇒", "↦", "⟶"], "the arrow is written `->` or `→`"),

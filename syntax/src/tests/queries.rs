@@ -16,7 +16,8 @@ swap (Box (succ 1, 2))";
 #[test]
 fn each_kind_of_name_has_a_description_and_a_definition() {
     let source = Source::new("", PROGRAM);
-    let (program, errors) = analyse(&source, None, 0).unwrap();
+    let (program, errors) = analyse(&source);
+    let program = program.unwrap();
     assert_eq!(errors.len(), 1);
     let offset = |text| PROGRAM.find(text).unwrap() as u32;
     for (place, description, definition) in [
@@ -45,4 +46,27 @@ fn each_kind_of_name_has_a_description_and_a_definition() {
         );
     }
     assert!(query(&source, &program, offset("data")).is_none());
+}
+
+#[test]
+fn what_parses_is_checked_without_echoes_of_what_does_not() {
+    let text = "\
+data T = A | B [int]
+abs : T -> int
+abs n = (n +
+twice x = x * 2
+half x = x / 2
+use = abs A + twice 1 + half true + absent";
+    let source = Source::new("", text);
+    let (program, errors) = analyse(&source);
+    let places = errors
+        .iter()
+        .map(|error| source.slice(error.span().unwrap()));
+    assert_eq!(places.collect::<Vec<_>>(), ["[", "(", "true", "absent"]);
+    let answer = query(
+        &source,
+        &program.unwrap(),
+        text.rfind("half").unwrap() as u32,
+    );
+    assert_eq!(answer.unwrap().description, "half : int -> int");
 }

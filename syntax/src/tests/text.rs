@@ -49,6 +49,7 @@ fn names_are_of_any_script_and_compared_after_normalisation() {
     );
     has_type("let f = λx.x in f(λx.λy.1)", "a -> b -> int");
     is_rejected("let aλ = 1 in 2", "expected");
+    has_type("1 =\u{338} 2", "bool");
     is_rejected("_", "expected a term");
     has_type(
         "let x ⇐ 1 in let y be x in let z <= y in ¬(z ≠ −1 ∧ ⊥ ∨ •)",
