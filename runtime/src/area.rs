@@ -17,6 +17,8 @@ pub struct Context {
     pub end: usize,
     /// Native code grows the stack down to this address.
     pub stack_limit: usize,
+    /// [`room`], as a word.
+    pub room: Word,
     /// An object is young if its address lies in this range.
     pub young_start: usize,
     pub young_bytes: usize,
@@ -31,6 +33,11 @@ pub struct Context {
     /// The state of whoever entered native code.
     pub host_stack: usize,
     pub host: usize,
+}
+
+/// How many of the smallest frames a stack of this size holds.
+pub fn room(stack_bytes: usize) -> i64 {
+    (stack_bytes / (2 * WORD_BYTES)) as i64
 }
 
 /// A program's static data.

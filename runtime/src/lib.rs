@@ -15,7 +15,7 @@ mod space;
 mod state;
 pub mod word;
 
-pub use area::{Cell, Context, Data};
+pub use area::{Cell, Context, Data, room};
 pub use collector::Frames;
 pub use reader::{Engine, Reader, Seen};
 pub use safepoints::Safepoints;

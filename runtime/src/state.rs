@@ -85,6 +85,8 @@ impl<'data> Runtime<'data> {
             fuel: settings.fuel,
             interrupt: settings.interrupt.clone(),
         };
+        // SAFETY: no code runs yet.
+        unsafe { (*runtime.context()).room = word::from_small(crate::room(settings.stack_bytes)) };
         // Handles keep these alive until there is code that does.
         for input in inputs {
             // SAFETY: no code runs, so there are no frames.

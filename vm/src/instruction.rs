@@ -132,6 +132,8 @@ pub enum Instruction {
     Fault { site: u32 },
     /// Stops with the fault in the header of a black hole.
     BlackHole { thunk: R },
+    /// Stops at the limit of the stack.
+    TooDeep,
     /// Spends one unit of fuel.
     Tick,
     /// Counts a thunk that is made.

@@ -500,7 +500,8 @@ unsafe fn run<const LARGE: bool>(
                 BlackHole { thunk } => {
                     return Err(Stop::Fault(header::site(*word::object(r!(thunk)))));
                 }
-                Tick => next!(runtime.spend(1)?),
+                TooDeep => return Err(Stop::Stack),
+Tick => next!(runtime.spend(1)?),
                 CountMade => next!((*context).thunks_made += 1),
                 CountForced => next!((*context).thunks_forced += 1),
             }

@@ -173,7 +173,8 @@ impl Emitter<'_> {
                 to,
                 closure: self.register(operands[0]),
             },
-            Operation::Tick => Tick,
+            Operation::Room => Global { to, at: std::mem::offset_of!(pcf_runtime::Context, room) as u32 },
+Operation::Tick => Tick,
             Operation::CountMade => CountMade,
             Operation::CountForced => CountForced,
             other => unreachable!("{other:?} is not closed"),
@@ -362,7 +363,8 @@ impl Emitter<'_> {
             Transfer::Fault(fault) => Fault {
                 site: self.closed.sites.number(*fault),
             },
-            Transfer::BlackHole => BlackHole {
+            Transfer::TooDeep => TooDeep,
+Transfer::BlackHole => BlackHole {
                 thunk: self.register(operands[0]),
             },
         };

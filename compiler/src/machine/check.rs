@@ -32,9 +32,7 @@ fn check_function(program: &Program, function: &Function) -> Checked {
     require(!function.blocks.is_empty(), || {
         "it is used, but gone".into()
     })?;
-    require(!function.results.iter().any(|it| it.lazy), || {
-        "a result is lazy".into()
-    })?;
+    
     let dominators = Dominators::of(function);
     let predecessors = function.predecessors();
     let mut homes = vec![None; function.variables.len()];
@@ -99,7 +97,7 @@ fn check_operation(
     let is = |wanted: &[Type], given: &[Type]| fits(operands, wanted).and(fits(given, results));
     match operation {
         Operation::Arithmetic(_) => is(&[Type::INT; 2], &[Type::INT]),
-        Operation::Construct(id) | Operation::Open(id) => is(&program[id].fields, &[data]),
+        Operation::Construct(id) => is(&program[id].fields, &[data]),
         Operation::Field(id, index) => is(&[data], &[program[id].fields[index as usize]]),
         Operation::Fill(id, index) => is(&[data, program[id].fields[index as usize]], &[]),
         Operation::Call(id) => is(&program[id].parameter_types(), &program[id].results),
@@ -117,7 +115,8 @@ fn check_operation(
             )
         }
         Operation::Delay(id) | Operation::Fix(id) => {
-            let thunk: Vec<_> = program[id].results.iter().map(|&it| lazy(it)).collect();
+            require(!program[id].results[0].lazy, || "a thunk gives a thunk".into())?;
+let thunk: Vec<_> = program[id].results.iter().map(|&it| lazy(it)).collect();
             let mut parameters = program[id].parameter_types();
             if operation == Operation::Fix(id) {
                 fits(&thunk, parameters.pop().as_slice())?;
@@ -164,7 +163,7 @@ fn check_exit(program: &Program, function: &Function, exit: &Exit, operands: &[T
             )
         }
         Transfer::Peek => (operands[..1].to_vec(), 2),
-        Transfer::Fault(_) => (Vec::new(), 0),
+        Transfer::Fault(_) | Transfer::TooDeep => (Vec::new(), 0),
         Transfer::BlackHole => (operands[..1].to_vec(), 0),
     };
     require(exit.targets.len() == targets, || {

@@ -181,7 +181,8 @@ impl<'a> Interpreter<'a> {
                     return Ok(());
                 }
                 Transfer::Fault(fault) => return Err(Halt::Fault(*fault)),
-                Transfer::Jump => {
+                Transfer::TooDeep => return Err(Halt::Limit(Limit::Stack)),
+Transfer::Jump => {
                     let target = &at.function[targets[0]];
                     if std::ptr::from_ref(target) <= at.block {
                         self.spend(1)?;
@@ -258,7 +259,8 @@ impl<'a> Interpreter<'a> {
                 *self.store.get(thunk).expect("a thunk is an object") = Object::Thunk(id, operands);
                 thunk
             }
-            Operation::Global(global) => self.globals[global as usize],
+            Operation::Room => Value::Int(pcf_runtime::room(self.limits.stack)),
+Operation::Global(global) => self.globals[global as usize],
             Operation::Known => self.evaluated(operands[0]).expect("a peek found its value"),
             other => unreachable!("{other:?} belongs to a closed program"),
         })

@@ -50,6 +50,8 @@ pub struct Program {
     pub main: FunctionId,
     /// Whether a thunk keeps its value.
     pub shares: bool,
+    /// Whether arguments are delayed.
+    pub is_lazy: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -119,6 +121,8 @@ pub enum Operation {
     /// A new object, of which [`Operation::Fill`] will overwrite one field.
     Open(ConstructorId),
     Fill(ConstructorId, u32),
+    /// How many frames the stack could hold.
+    Room,
 
     // The rest are found only in a closed program, where they replace all that touches an object.
     Allocate {
@@ -143,7 +147,7 @@ pub enum Operation {
     CountForced,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub struct Exit {
     pub transfer: Transfer,
     pub operands: Atoms,
@@ -163,6 +167,8 @@ pub enum Transfer {
     /// To the first target if forcing the operand would run no code, else to the second.
     Peek,
     Fault(Fault),
+    /// Stops the run at the limit of the stack.
+    TooDeep,
     /// In a closed program: the operand is a thunk that needs its own value.
     BlackHole,
 }

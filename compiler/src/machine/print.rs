@@ -175,7 +175,8 @@ impl Printer<'_> {
             Transfer::Switch(_) => writeln!(f, "{indentation}switch{atoms}"),
             Transfer::Peek => writeln!(f, "{indentation}if evaluated{atoms}"),
             Transfer::Fault(fault) => writeln!(f, "{indentation}fault {:?}", fault.kind),
-            Transfer::BlackHole => writeln!(f, "{indentation}fault SelfDependent{atoms}"),
+            Transfer::TooDeep => writeln!(f, "{indentation}stop at the stack's limit"),
+Transfer::BlackHole => writeln!(f, "{indentation}fault SelfDependent{atoms}"),
         }
     }
 }

@@ -218,7 +218,8 @@ impl Emitter<'_> {
                 Request::Fault.with(self.closed.sites.number(*fault) as usize),
                 &[],
             ),
-            Transfer::BlackHole => self.stop(Request::BlackHole.with(0), &values),
+            Transfer::TooDeep => self.stop(Request::Stack.with(0), &[]),
+Transfer::BlackHole => self.stop(Request::BlackHole.with(0), &values),
         }
         for (target, block) in exit.targets.iter().zip(targets) {
             self.arrivals[target.index()].push(Arrival {

@@ -47,7 +47,8 @@ impl Emitter<'_> {
             Operation::Load { tag, field } => {
                 vec![self.load(I64, values[0], displacement(tag, field))]
             }
-            Operation::Force => vec![self.force(values[0])],
+            Operation::Room => vec![self.get(offset_of!(Context, room))],
+Operation::Force => vec![self.force(values[0])],
             Operation::Known => vec![self.known(values[0])],
             Operation::Arity => {
                 let header = self.load(I64, values[0], -(OBJECT_TAG as i32));

@@ -1,6 +1,38 @@
-//! The optimiser.
+//! The optimiser: small passes over the machine's language, repeated until nothing changes.
+//!
+//! Every pass keeps a program's meaning. All faults and endless runs mean the same, ⊥, so a pass
+//! may reorder evaluations that are certain to happen, but never adds or drops one that may fail.
 
-use crate::machine::Program;
+mod accumulate;
+mod arity;
+mod base_case;
+mod census;
+mod dead;
+mod eagerness;
+mod flatten;
+mod flow;
+mod inline;
+mod loops;
+mod parameters;
+mod results;
+mod simplify;
+mod sink;
+mod specialise;
+mod speculate;
+mod strictness;
+#[cfg(test)]
+mod tests;
+mod thread;
+mod wrapper;
+
+use crate::machine::{self, Function, FunctionId, Program};
+use census::Census;
+use inline::Inliner;
+
+const MOST_ROUNDS: usize = 12;
+const MOST_SWEEPS: usize = 3;
+/// How often one function is simplified in a row.
+const MOST_TURNS: usize = 12;
 
 /// How large integers may get in the run that a program is optimised for.
 #[derive(Clone, Copy, PartialEq)]
@@ -10,7 +42,118 @@ pub enum Integers {
 }
 
 /// Tells whether the result relies on integers being small.
-pub fn optimise(program: &mut Program, _integers: Integers, _check: bool) -> bool {
-    program.prune();
-    false
+pub fn optimise(program: &mut Program, integers: Integers, checks: bool) -> bool {
+    let mut optimiser = Optimiser::new(program, checks);
+    let mut speculation = speculate::Policy { integers, relied: false };
+    let mut copies = specialise::Budget::for_program(optimiser.program);
+    optimiser.simplify();
+    for _ in 0..MOST_ROUNDS {
+        let mut changed = optimiser.run("parameters", parameters::run);
+        changed |= optimiser.run("arity raising", |program, _| arity::run(program, &mut copies));
+        changed |= optimiser.run("specialising", |program, census| specialise::run(program, census, &mut copies));
+        if optimiser.program.is_lazy {
+            optimiser.run("sinking", sink::run);
+            changed |= optimiser.run("strictness", strictness::run);
+            changed |= optimiser.run("eagerness", |program, census| eagerness::run(program, census, &mut speculation));
+        }
+        changed |= optimiser.run("flattening", flatten::run);
+        changed |= optimiser.run("results", results::run);
+        if !changed {
+            break;
+        }
+    }
+    if optimiser.program.is_lazy {
+        optimiser.run("speculation", |program, census| speculate::run(program, census, &mut speculation));
+    }
+    optimiser.run("accumulating", accumulate::run);
+    optimiser.run("base cases", base_case::run);
+    optimiser.run("loops", loops::run);
+    optimiser.run("unrolling", loops::unroll);
+    optimiser.run("sinking", sink::run);
+    speculation.relied
+}
+
+struct Optimiser<'a> {
+    program: &'a mut Program,
+    census: Census,
+    inliner: Inliner,
+    checks: bool,
+}
+
+impl<'a> Optimiser<'a> {
+    fn new(program: &'a mut Program, checks: bool) -> Self {
+        Optimiser { census: Census::of(program), program, inliner: Inliner::default(), checks }
+    }
+
+    /// Runs a pass, which tells whether it changed anything, and cleans up after it.
+    fn run(&mut self, name: &str, pass: impl FnOnce(&mut Program, &Census) -> bool) -> bool {
+        let changed = pass(self.program, &self.census);
+        if changed {
+            self.check(name);
+            self.census = Census::of(self.program);
+            self.simplify();
+        }
+        changed
+    }
+
+    /// Inlines into each function and simplifies it, callees first.
+    fn simplify(&mut self) {
+        for _ in 0..MOST_SWEEPS {
+            if !self.sweep() {
+                break;
+            }
+        }
+    }
+
+    fn sweep(&mut self) -> bool {
+        let mut changed = false;
+        for id in self.census.references.bottom_up().collect::<Vec<_>>() {
+            changed |= !self.program[id].is_simplified;
+            clean(self.program, id);
+            for _ in 0..MOST_TURNS {
+                if !self.inliner.run(self.program, &mut self.census, id) {
+                    break;
+                }
+                clean(self.program, id);
+                changed = true;
+            }
+        }
+        if changed {
+            self.check("simplifying");
+            self.census = Census::of(self.program);
+        }
+        changed
+    }
+
+    fn check(&self, after: &str) {
+        if self.checks {
+            machine::check(self.program, after);
+        }
+    }
+}
+
+/// Simplifies one function, without looking into the others.
+fn clean(program: &mut Program, id: FunctionId) {
+    if program[id].is_simplified {
+        return;
+    }
+    program.change(id, |program, function| {
+        for _ in 0..MOST_TURNS {
+            let mut changed = simplify::run(program, id, function);
+            changed |= dead::run(function);
+            if !(changed | thread::run(program, function)) {
+                break;
+            }
+        }
+        function.compact();
+        function.is_simplified = true;
+    });
+}
+
+impl Function {
+    /// To be called by a pass on each function whose blocks it has changed.
+    fn touch(&mut self) {
+        self.tidy();
+        self.is_simplified = false;
+    }
 }
