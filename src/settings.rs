@@ -102,6 +102,22 @@ pub struct Budget {
 const LAZY_PRINT_LIMIT: usize = 1000;
 
 impl Budget {
+    /// With only the fuel limited by the user.
+    pub fn of_fuel(fuel: u64) -> Budget {
+        Budget {
+            fuel: Some(fuel),
+            ..Budget::default()
+        }
+    }
+
+    /// The same, with this fuel if the user gave none.
+    pub fn or_fuel(&self, fuel: u64) -> Budget {
+        Budget {
+            fuel: self.fuel.or(Some(fuel)),
+            ..self.clone()
+        }
+    }
+
     /// These limits, and those of `defaults` where none is given.
     pub fn or(self, defaults: &Budget) -> Budget {
         Budget {

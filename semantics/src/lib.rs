@@ -1,4 +1,6 @@
 //! Internal to `pcf`, with no stable interface: what programs mean.
 
 pub mod denotational;
+pub mod equivalence;
+pub mod operational;
 pub mod random;

@@ -5,7 +5,9 @@ use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
+use pcf_semantics::operational::Subject;
 use pcf_syntax::limits::MAX_SOURCE_BYTES;
+use pcf_syntax::outcome::Limits;
 use pcf_syntax::{Diagnostic, IBig, Program, Source, Span, Strategy};
 
 use super::destination::Destination;
@@ -184,6 +186,23 @@ impl Text {
 }
 
 impl Checked {
+    /// For the operational semantics.
+    pub fn subject<'a>(
+        &'a self,
+        strategy: Strategy,
+        inputs: &'a [IBig],
+        limits: &'a Limits,
+    ) -> Subject<'a> {
+        let Checked { source, program } = self;
+        Subject {
+            source,
+            program,
+            strategy,
+            inputs,
+            limits,
+        }
+    }
+
     /// Rejects a program that has nothing to evaluate.
     pub fn with_final_term(self) -> Status<Checked> {
         if self.program.main.is_some() {

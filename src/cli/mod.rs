@@ -11,6 +11,7 @@
 //!
 //! A command that serves several languages matches on [`input::Input::extension`].
 
+pub mod columns;
 pub mod derivation;
 pub mod destination;
 pub mod exploring;

@@ -2,6 +2,7 @@
 
 mod build;
 mod check;
+pub mod compare;
 mod compile;
 mod completions;
 mod denote;
@@ -15,8 +16,9 @@ mod lsp;
 mod lts;
 mod man;
 mod repl;
+mod report;
 pub mod run;
-mod step;
+pub mod step;
 mod verify;
 
 use std::path::Path;
@@ -47,10 +49,12 @@ enum Command {
     /// Make the runs of verify and fuzz
     #[command(hide = true)]
     Worker,
+    Compare(compare::Arguments),
     Step(step::Arguments),
     Derive(derive::Arguments),
     Denote(denote::Arguments),
     Equiv(equiv::Arguments),
+    Report(report::Arguments),
     Dump(dump::Arguments),
     Compile(compile::Arguments),
     Build(build::Arguments),
@@ -87,10 +91,12 @@ pub fn main() -> Status {
         Command::Verify(arguments) => verify::run(arguments),
         Command::Fuzz(arguments) => fuzz::run(arguments),
         Command::Worker => crate::harness::worker::serve(),
+        Command::Compare(arguments) => compare::run(arguments),
         Command::Step(arguments) => step::run(arguments),
         Command::Derive(arguments) => derive::run(arguments),
         Command::Denote(arguments) => denote::run(arguments),
         Command::Equiv(arguments) => equiv::run(arguments),
+        Command::Report(arguments) => report::run(arguments),
         Command::Dump(arguments) => dump::run(arguments),
         Command::Compile(arguments) => compile::run(arguments),
         Command::Build(arguments) => build::run(arguments),

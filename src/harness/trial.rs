@@ -39,7 +39,7 @@ pub fn examine(job: &Job, mut tell: impl FnMut(Event)) {
     let text = Text::new(Source::new("program", &job.text), job.term.as_deref());
     let inputs: Vec<_> = job.inputs.iter().filter_map(|word| integer(word)).collect();
     let mut subject = match pcf_syntax::check(&text.source, text.term, inputs.len()) {
-        Ok(program) => Subject::new(program, inputs),
+        Ok(program) => Subject::new(text.source, program, inputs),
         Err(errors) => return tell(Event::Rejected(errors[0].title.clone())),
     };
     let mut references = [Strategy::Value, Strategy::Need].map(|strategy| {

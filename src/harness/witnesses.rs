@@ -1,8 +1,9 @@
 //! Everything that can say what a program gives, other than the denotation that judges them.
 
 use pcf_compiler::{Compiled, Engine, Options};
+use pcf_semantics::operational::{self, witness};
 use pcf_syntax::outcome::{Limits, Outcome};
-use pcf_syntax::{IBig, Program, Strategy};
+use pcf_syntax::{IBig, Program, Source, Strategy};
 
 use super::{Run, Runner};
 
@@ -18,8 +19,7 @@ pub enum Kind {
     Engine(Engine),
     /// Reads the typed tree. It always has fuel, and may stop sooner at a limit of its own. An
     /// error, such as a step that changes a term's type, is a finding.
-    #[allow(dead_code)]
-    Semantics(fn(&Program, Strategy, &[IBig], &Limits) -> Result<Outcome, String>),
+    Semantics(fn(operational::Subject) -> Result<Outcome, String>),
 }
 
 pub const WITNESSES: &[Witness] = &[
@@ -36,6 +36,16 @@ pub const WITNESSES: &[Witness] = &[
     Witness {
         name: "machine",
         kind: Kind::Engine(Engine::Machine),
+        share: 10,
+    },
+    Witness {
+        name: "small-step",
+        kind: Kind::Semantics(witness::small_step),
+        share: 1,
+    },
+    Witness {
+        name: "big-step",
+        kind: Kind::Semantics(witness::big_step),
         share: 10,
     },
 ];
@@ -78,6 +88,7 @@ pub fn every_run(strategies: &[Strategy], gc_stress: bool) -> Vec<Run> {
 
 /// A program to be run in several ways.
 pub struct Subject {
+    pub source: Source,
     pub program: Program,
     pub inputs: Vec<IBig>,
     /// The last compilation, by strategy, optimiser and metering.
@@ -85,8 +96,9 @@ pub struct Subject {
 }
 
 impl Subject {
-    pub fn new(program: Program, inputs: Vec<IBig>) -> Subject {
+    pub fn new(source: Source, program: Program, inputs: Vec<IBig>) -> Subject {
         Subject {
+            source,
             program,
             inputs,
             compiled: None,
@@ -101,7 +113,15 @@ impl Subject {
     ) -> Result<Outcome, String> {
         let engine = match witness.kind {
             Kind::Engine(engine) => engine,
-            Kind::Semantics(ask) => return ask(&self.program, run.strategy, &self.inputs, limits),
+            Kind::Semantics(ask) => {
+                return ask(operational::Subject {
+                    source: &self.source,
+                    program: &self.program,
+                    strategy: run.strategy,
+                    inputs: &self.inputs,
+                    limits,
+                });
+            }
         };
         let key = (run.strategy, run.optimise, limits.fuel.is_some());
         let compiled = match self.compiled.take() {

@@ -9,7 +9,7 @@
 //! }
 //! ```
 
-mod components;
+pub mod components;
 mod coverage;
 pub mod derivation;
 mod diagnostic;
@@ -36,7 +36,7 @@ pub use format::format;
 pub use lexer::{continues_name, lex};
 pub use limits::deep;
 pub use outcome::Strategy;
-pub use parser::parse;
+pub use parser::{parse, parse_term};
 pub use source::{Location, Source, Span};
 pub use typed::Program;
 

@@ -10,6 +10,8 @@ mod manual;
 mod packages;
 mod processes;
 mod repl;
+mod report;
 mod running;
 mod scale;
+mod study;
 mod terminal;

@@ -501,7 +501,7 @@ unsafe fn run<const LARGE: bool>(
                     return Err(Stop::Fault(header::site(*word::object(r!(thunk)))));
                 }
                 TooDeep => return Err(Stop::Stack),
-Tick => next!(runtime.spend(1)?),
+                Tick => next!(runtime.spend(1)?),
                 CountMade => next!((*context).thunks_made += 1),
                 CountForced => next!((*context).thunks_forced += 1),
             }

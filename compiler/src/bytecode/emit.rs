@@ -173,8 +173,11 @@ impl Emitter<'_> {
                 to,
                 closure: self.register(operands[0]),
             },
-            Operation::Room => Global { to, at: std::mem::offset_of!(pcf_runtime::Context, room) as u32 },
-Operation::Tick => Tick,
+            Operation::Room => Global {
+                to,
+                at: std::mem::offset_of!(pcf_runtime::Context, room) as u32,
+            },
+            Operation::Tick => Tick,
             Operation::CountMade => CountMade,
             Operation::CountForced => CountForced,
             other => unreachable!("{other:?} is not closed"),
@@ -364,7 +367,7 @@ Operation::Tick => Tick,
                 site: self.closed.sites.number(*fault),
             },
             Transfer::TooDeep => TooDeep,
-Transfer::BlackHole => BlackHole {
+            Transfer::BlackHole => BlackHole {
                 thunk: self.register(operands[0]),
             },
         };

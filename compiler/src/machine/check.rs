@@ -32,7 +32,7 @@ fn check_function(program: &Program, function: &Function) -> Checked {
     require(!function.blocks.is_empty(), || {
         "it is used, but gone".into()
     })?;
-    
+
     let dominators = Dominators::of(function);
     let predecessors = function.predecessors();
     let mut homes = vec![None; function.variables.len()];
@@ -115,8 +115,10 @@ fn check_operation(
             )
         }
         Operation::Delay(id) | Operation::Fix(id) => {
-            require(!program[id].results[0].lazy, || "a thunk gives a thunk".into())?;
-let thunk: Vec<_> = program[id].results.iter().map(|&it| lazy(it)).collect();
+            require(!program[id].results[0].lazy, || {
+                "a thunk gives a thunk".into()
+            })?;
+            let thunk: Vec<_> = program[id].results.iter().map(|&it| lazy(it)).collect();
             let mut parameters = program[id].parameter_types();
             if operation == Operation::Fix(id) {
                 fits(&thunk, parameters.pop().as_slice())?;

@@ -182,7 +182,7 @@ impl<'a> Interpreter<'a> {
                 }
                 Transfer::Fault(fault) => return Err(Halt::Fault(*fault)),
                 Transfer::TooDeep => return Err(Halt::Limit(Limit::Stack)),
-Transfer::Jump => {
+                Transfer::Jump => {
                     let target = &at.function[targets[0]];
                     if std::ptr::from_ref(target) <= at.block {
                         self.spend(1)?;
@@ -260,7 +260,7 @@ Transfer::Jump => {
                 thunk
             }
             Operation::Room => Value::Int(pcf_runtime::room(self.limits.stack)),
-Operation::Global(global) => self.globals[global as usize],
+            Operation::Global(global) => self.globals[global as usize],
             Operation::Known => self.evaluated(operands[0]).expect("a peek found its value"),
             other => unreachable!("{other:?} belongs to a closed program"),
         })

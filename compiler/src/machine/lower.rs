@@ -35,7 +35,7 @@ pub fn lower(core: &core::Program, strategy: Strategy) -> Program {
             globals: Vec::new(),
             main: FunctionId(0),
             shares: strategy != Strategy::Name,
-is_lazy: strategy.is_lazy(),
+            is_lazy: strategy.is_lazy(),
         },
         variables: Vec::new(),
         bindings: vec![Binding::Atom(Atom::Int(0)); core.variables.len()],

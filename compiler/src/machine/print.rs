@@ -176,7 +176,7 @@ impl Printer<'_> {
             Transfer::Peek => writeln!(f, "{indentation}if evaluated{atoms}"),
             Transfer::Fault(fault) => writeln!(f, "{indentation}fault {:?}", fault.kind),
             Transfer::TooDeep => writeln!(f, "{indentation}stop at the stack's limit"),
-Transfer::BlackHole => writeln!(f, "{indentation}fault SelfDependent{atoms}"),
+            Transfer::BlackHole => writeln!(f, "{indentation}fault SelfDependent{atoms}"),
         }
     }
 }

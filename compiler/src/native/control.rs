@@ -219,7 +219,7 @@ impl Emitter<'_> {
                 &[],
             ),
             Transfer::TooDeep => self.stop(Request::Stack.with(0), &[]),
-Transfer::BlackHole => self.stop(Request::BlackHole.with(0), &values),
+            Transfer::BlackHole => self.stop(Request::BlackHole.with(0), &values),
         }
         for (target, block) in exit.targets.iter().zip(targets) {
             self.arrivals[target.index()].push(Arrival {

@@ -48,7 +48,7 @@ impl Emitter<'_> {
                 vec![self.load(I64, values[0], displacement(tag, field))]
             }
             Operation::Room => vec![self.get(offset_of!(Context, room))],
-Operation::Force => vec![self.force(values[0])],
+            Operation::Force => vec![self.force(values[0])],
             Operation::Known => vec![self.known(values[0])],
             Operation::Arity => {
                 let header = self.load(I64, values[0], -(OBJECT_TAG as i32));

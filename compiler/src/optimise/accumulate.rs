@@ -36,12 +36,25 @@ pub fn run(program: &mut Program, census: &Census) -> bool {
     let mut changed = false;
     for id in census.functions() {
         let function = &program[id];
-        let sites: Vec<_> = function.labels().filter_map(|label| site(function, id, label)).collect();
-        if sites.is_empty() || sites.iter().any(|it| it.context != sites[0].context) || function.size() > LARGEST_COPY {
+        let sites: Vec<_> = function
+            .labels()
+            .filter_map(|label| site(function, id, label))
+            .collect();
+        if sites.is_empty()
+            || sites.iter().any(|it| it.context != sites[0].context)
+            || function.size() > LARGEST_COPY
+        {
             continue;
         }
-        let calls = function.statements().filter(|it| it.operation == Operation::Call(id)).count();
-        let tail_calls = function.blocks.iter().filter_map(Block::tail_call).filter(|it| it.operation == Operation::Call(id));
+        let calls = function
+            .statements()
+            .filter(|it| it.operation == Operation::Call(id))
+            .count();
+        let tail_calls = function
+            .blocks
+            .iter()
+            .filter_map(Block::tail_call)
+            .filter(|it| it.operation == Operation::Call(id));
         let is_linear = calls == sites.len() + tail_calls.count();
         if is_linear || sites[0].context == Context::Sum {
             accumulate(program, id, &sites, is_linear);
@@ -52,11 +65,17 @@ pub fn run(program: &mut Program, census: &Census) -> bool {
 }
 
 fn site(function: &Function, id: FunctionId, label: Label) -> Option<Site> {
-    let Block { statements, exit, .. } = &function[label];
+    let Block {
+        statements, exit, ..
+    } = &function[label];
     let (last, before) = statements.split_last()?;
     let call = before.iter().rposition(|it| !it.operation.is_pure())?;
     let result = Atom::Var(*statements[call].results.first()?);
-    let uses = statements[call..].iter().flat_map(|it| &it.operands).filter(|&&it| it == result).count();
+    let uses = statements[call..]
+        .iter()
+        .flat_map(|it| &it.operands)
+        .filter(|&&it| it == result)
+        .count();
     let hole = last.operands.iter().position(|&it| it == result)?;
     let context = match last.operation {
         Operation::Construct(constructor) => Context::Field(constructor, hole as u32),
@@ -64,7 +83,14 @@ fn site(function: &Function, id: FunctionId, label: Label) -> Option<Site> {
         _ => return None,
     };
     let is_returned = exit.transfer == Transfer::Return && exit.operands == atoms(&last.results);
-    (statements[call].operation == Operation::Call(id) && uses == 1 && is_returned).then_some(Site { label, call, context, hole })
+    (statements[call].operation == Operation::Call(id) && uses == 1 && is_returned).then_some(
+        Site {
+            label,
+            call,
+            context,
+            hole,
+        },
+    )
 }
 
 fn accumulate(program: &mut Program, id: FunctionId, sites: &[Site], is_linear: bool) {
@@ -80,8 +106,14 @@ fn accumulate(program: &mut Program, id: FunctionId, sites: &[Site], is_linear: 
     for label in helper.labels() {
         if let Some(site) = sites.iter().find(|it| it.label == label) {
             step(&mut helper, site, Some(&state), helper_id);
-        } else if helper[label].tail_call().is_some_and(|it| it.operation == Operation::Call(id)) {
-            let call = helper[label].statements.last_mut().expect("it ends in a call");
+        } else if helper[label]
+            .tail_call()
+            .is_some_and(|it| it.operation == Operation::Call(id))
+        {
+            let call = helper[label]
+                .statements
+                .last_mut()
+                .expect("it ends in a call");
             call.operation = Operation::Call(helper_id);
             call.operands.extend_from_slice(&state);
         } else if helper[label].exit.transfer == Transfer::Return {
@@ -92,9 +124,20 @@ fn accumulate(program: &mut Program, id: FunctionId, sites: &[Site], is_linear: 
     helper.touch();
 
     let function = &mut program[id];
-    if context == Context::Sum && !function.blocks.iter().filter_map(Block::tail_call).any(|it| it.operation != Operation::Call(id)) {
+    if context == Context::Sum
+        && !function
+            .blocks
+            .iter()
+            .filter_map(Block::tail_call)
+            .any(|it| it.operation != Operation::Call(id))
+    {
         // Without other tail calls to keep, the helper can do the first step too.
-        *function = Function::new(function.name.clone(), function.span, &function.parameter_types(), &function.results);
+        *function = Function::new(
+            function.name.clone(),
+            function.span,
+            &function.parameter_types(),
+            &function.results,
+        );
         let mut arguments = atoms(function.parameters());
         arguments.push(Atom::Int(0));
         arguments.extend(is_linear.then(|| function.emit(start, Type::INT, Operation::Room, &[])));
@@ -104,8 +147,12 @@ fn accumulate(program: &mut Program, id: FunctionId, sites: &[Site], is_linear: 
         for site in sites {
             step(function, site, None, helper_id);
             if context == Context::Sum && is_linear {
-                let mut call = function[site.label].statements.pop().expect("it ends in a call");
-                call.operands.push(function.emit(site.label, Type::INT, Operation::Room, &[]));
+                let mut call = function[site.label]
+                    .statements
+                    .pop()
+                    .expect("it ends in a call");
+                call.operands
+                    .push(function.emit(site.label, Type::INT, Operation::Room, &[]));
                 function[site.label].statements.push(call);
             }
         }
@@ -115,11 +162,26 @@ fn accumulate(program: &mut Program, id: FunctionId, sites: &[Site], is_linear: 
 }
 
 /// Puts a value into what has been accumulated, and gives the whole result so far.
-fn combine(function: &mut Function, label: Label, context: Context, state: &[Atom], value: Atom) -> Atom {
+fn combine(
+    function: &mut Function,
+    label: Label,
+    context: Context,
+    state: &[Atom],
+    value: Atom,
+) -> Atom {
     let Context::Field(constructor, hole) = context else {
-        return function.emit(label, Type::INT, Operation::Arithmetic(Operator::Add), &[state[0], value]);
+        return function.emit(
+            label,
+            Type::INT,
+            Operation::Arithmetic(Operator::Add),
+            &[state[0], value],
+        );
     };
-    function[label].statements.push(Statement::new(&[], Operation::Fill(constructor, hole), &[state[1], value]));
+    function[label].statements.push(Statement::new(
+        &[],
+        Operation::Fill(constructor, hole),
+        &[state[1], value],
+    ));
     state[0]
 }
 
@@ -132,17 +194,37 @@ fn step(function: &mut Function, site: &Site, state: Option<&[Atom]>, helper: Fu
         Context::Sum => last.operands[1 - site.hole],
         Context::Field(constructor, _) => {
             last.operands[site.hole] = Atom::Int(0);
-            function.emit(label, function.results[0], Operation::Open(constructor), &last.operands)
+            function.emit(
+                label,
+                function.results[0],
+                Operation::Open(constructor),
+                &last.operands,
+            )
         }
     };
-    arguments.push(state.map_or(part, |state| combine(function, label, site.context, state, part)));
+    arguments.push(state.map_or(part, |state| {
+        combine(function, label, site.context, state, part)
+    }));
     match (site.context, state) {
         (Context::Field(..), _) => arguments.push(part),
         (Context::Sum, Some(&[_, room])) => {
-            let targets = [Block::ending(Exit::new(Transfer::TooDeep, &[], &[])), Block::default()].map(|it| function.add(it));
-            function[label].exit = Exit::new(Transfer::If(Comparison::Less), &[room, Atom::Int(0)], &targets);
+            let targets = [
+                Block::ending(Exit::new(Transfer::TooDeep, &[], &[])),
+                Block::default(),
+            ]
+            .map(|it| function.add(it));
+            function[label].exit = Exit::new(
+                Transfer::If(Comparison::Less),
+                &[room, Atom::Int(0)],
+                &targets,
+            );
             label = targets[1];
-            arguments.push(function.emit(label, Type::INT, Operation::Arithmetic(Operator::Subtract), &[room, Atom::Int(1)]));
+            arguments.push(function.emit(
+                label,
+                Type::INT,
+                Operation::Arithmetic(Operator::Subtract),
+                &[room, Atom::Int(1)],
+            ));
         }
         _ => {}
     }

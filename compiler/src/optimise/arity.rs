@@ -22,16 +22,35 @@ pub fn run(program: &mut Program, budget: &mut Budget) -> bool {
     while let Some(id) = pending.pop() {
         for (label, call_index, apply_index) in sites(&program[id]) {
             let function = &program[id];
-            let (call, apply) = (&function[label].statements[call_index], &function[label].statements[apply_index]);
-            let Operation::Call(callee) = call.operation else { continue };
-            let operands: Atoms = call.operands.iter().chain(&apply.operands[1..]).copied().collect();
-            let types: Vec<_> = apply.operands[1..].iter().map(|&it| program.type_of(function, it)).collect();
+            let (call, apply) = (
+                &function[label].statements[call_index],
+                &function[label].statements[apply_index],
+            );
+            let Operation::Call(callee) = call.operation else {
+                continue;
+            };
+            let operands: Atoms = call
+                .operands
+                .iter()
+                .chain(&apply.operands[1..])
+                .copied()
+                .collect();
+            let types: Vec<_> = apply.operands[1..]
+                .iter()
+                .map(|&it| program.type_of(function, it))
+                .collect();
             let key = (callee, types, function[apply.results[0]]);
             let copy = match copies.get(&key) {
                 Some(&copy) => copy,
-                None if operands.len() > MOST_PARAMETERS || !may_build_closure(&program[callee]) => continue,
+                None if operands.len() > MOST_PARAMETERS
+                    || !may_build_closure(&program[callee]) =>
+                {
+                    continue;
+                }
                 None => {
-                    let Some(function) = budget.copy(&program[callee]) else { continue };
+                    let Some(function) = budget.copy(&program[callee]) else {
+                        continue;
+                    };
                     let copy = program.add(raised(function, &key.1, key.2));
                     clean(program, copy);
                     copies.insert(key, copy);
@@ -40,11 +59,16 @@ pub fn run(program: &mut Program, budget: &mut Budget) -> bool {
                 }
             };
             let statements = &mut program[id][label].statements;
-            (statements[apply_index].operation, statements[apply_index].operands) = (Operation::Call(copy), operands);
+            (
+                statements[apply_index].operation,
+                statements[apply_index].operands,
+            ) = (Operation::Call(copy), operands);
             statements.remove(call_index);
             (program[id].is_simplified, changed) = (false, true);
             // The positions of the others have moved.
-            pending.extend((program[id].size_up_to(LARGEST_REVISITED) < LARGEST_REVISITED).then_some(id));
+            pending.extend(
+                (program[id].size_up_to(LARGEST_REVISITED) < LARGEST_REVISITED).then_some(id),
+            );
             break;
         }
     }
@@ -56,16 +80,33 @@ const LARGEST_REVISITED: usize = 2000;
 
 /// The positions of a call and of the application that is the only use of its result.
 fn sites(function: &Function) -> Vec<(Label, usize, usize)> {
-    if !function.statements().any(|it| it.operation == Operation::Apply) {
+    if !function
+        .statements()
+        .any(|it| it.operation == Operation::Apply)
+    {
         return Vec::new();
     }
-    let (uses, mut calls, mut sites) = (function.use_counts(), vec![None; function.variables.len()], Vec::new());
+    let (uses, mut calls, mut sites) = (
+        function.use_counts(),
+        vec![None; function.variables.len()],
+        Vec::new(),
+    );
     for label in function.labels() {
         for (index, statement) in function[label].statements.iter().enumerate() {
-            match (statement.operation, &statement.results[..], statement.operands.first()) {
-                (Operation::Call(_), &[result], _) if uses[result.index()] == 1 => calls[result.index()] = Some((label, index)),
+            match (
+                statement.operation,
+                &statement.results[..],
+                statement.operands.first(),
+            ) {
+                (Operation::Call(_), &[result], _) if uses[result.index()] == 1 => {
+                    calls[result.index()] = Some((label, index))
+                }
                 (Operation::Apply, _, Some(Atom::Var(closure))) => {
-                    sites.extend(calls[closure.index()].filter(|it| it.0 == label).map(|it| (label, it.1, index)));
+                    sites.extend(
+                        calls[closure.index()]
+                            .filter(|it| it.0 == label)
+                            .map(|it| (label, it.1, index)),
+                    );
                 }
                 _ => {}
             }
@@ -75,10 +116,19 @@ fn sites(function: &Function) -> Vec<(Label, usize, usize)> {
 }
 
 fn may_build_closure(function: &Function) -> bool {
-    let returns = || function.blocks.iter().filter(|it| it.exit.transfer == Transfer::Return);
-    function.statements().any(|it| matches!(it.operation, Operation::Partial(_)))
+    let returns = || {
+        function
+            .blocks
+            .iter()
+            .filter(|it| it.exit.transfer == Transfer::Return)
+    };
+    function
+        .statements()
+        .any(|it| matches!(it.operation, Operation::Partial(_)))
         || returns().any(|it| it.exit.operands[0].variable().is_none())
-        || returns().filter_map(Block::tail_call).any(|it| it.operation.function().is_some())
+        || returns()
+            .filter_map(Block::tail_call)
+            .any(|it| it.operation.function().is_some())
 }
 
 fn raised(mut function: Function, further: &[Type], result: Type) -> Function {

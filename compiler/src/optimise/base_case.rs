@@ -15,9 +15,15 @@ const LARGEST_BASE_CASE: usize = 4;
 pub fn run(program: &mut Program, census: &Census) -> bool {
     let mut changed = false;
     for id in census.functions() {
-        let Some(base) = base_case(&program[id], id).filter(|_| census.may_split(program, id)) else { continue };
+        let Some(base) = base_case(&program[id], id).filter(|_| census.may_split(program, id))
+        else {
+            continue;
+        };
         let (worker, start) = (wrapper::split(program, id), Label(0));
-        let mut wrapper = Function { is_wrapper: true, ..program[worker].clone() };
+        let mut wrapper = Function {
+            is_wrapper: true,
+            ..program[worker].clone()
+        };
         let rest = wrapper[start].exit.targets[1 - base];
         wrapper[rest] = Block::default();
         wrapper.tail_call(rest, Operation::Call(worker), &atoms(wrapper.parameters()));
@@ -36,8 +42,16 @@ fn base_case(function: &Function, id: FunctionId) -> Option<usize> {
     let is_plain = |block: &Block| block.statements.iter().all(|it| it.operation.is_pure());
     let is_base = |&label: &Label| {
         let block = &function[label];
-        is_plain(block) && block.exit.transfer == Transfer::Return && first.size() + block.size() <= LARGEST_BASE_CASE
+        is_plain(block)
+            && block.exit.transfer == Transfer::Return
+            && first.size() + block.size() <= LARGEST_BASE_CASE
     };
-    let is_candidate = first.exit.targets.len() == 2 && is_plain(first) && !function.waiting_calls(id).is_empty();
-    first.exit.targets.iter().position(is_base).filter(|_| is_candidate)
+    let is_candidate =
+        first.exit.targets.len() == 2 && is_plain(first) && !function.waiting_calls(id).is_empty();
+    first
+        .exit
+        .targets
+        .iter()
+        .position(is_base)
+        .filter(|_| is_candidate)
 }

@@ -22,7 +22,12 @@ impl Census {
     /// Also drops the functions that are not used.
     pub fn of(program: &mut Program) -> Census {
         let references = program.prune();
-        let none = Uses { all: 0, calls: 0, given: usize::MAX, is_static: false };
+        let none = Uses {
+            all: 0,
+            calls: 0,
+            given: usize::MAX,
+            is_static: false,
+        };
         let mut uses = vec![none; program.functions.len()];
         let mut note = |id: FunctionId, operands: &[Atom], is_call: bool, is_static: bool| {
             let uses = &mut uses[id.index()];
@@ -32,14 +37,29 @@ impl Census {
             uses.is_static |= is_static;
         };
         note(program.main, &[], false, false);
-        for statement in references.bottom_up().flat_map(|id| program[id].statements()) {
+        for statement in references
+            .bottom_up()
+            .flat_map(|id| program[id].statements())
+        {
             match statement.operation {
-                Operation::Global(global) => program.global(global).into_iter().for_each(|id| note(id, &[], false, false)),
+                Operation::Global(global) => program
+                    .global(global)
+                    .into_iter()
+                    .for_each(|id| note(id, &[], false, false)),
                 Operation::Call(id) => note(id, &statement.operands, true, false),
-                other => other.function().into_iter().for_each(|id| note(id, &statement.operands, false, false)),
+                other => other
+                    .function()
+                    .into_iter()
+                    .for_each(|id| note(id, &statement.operands, false, false)),
             }
         }
-        for (object, _) in program.statics.objects.iter().zip(&references.statics).filter(|it| *it.1) {
+        for (object, _) in program
+            .statics
+            .objects
+            .iter()
+            .zip(&references.statics)
+            .filter(|it| *it.1)
+        {
             if let Static::Partial(id, captures) = object {
                 note(*id, captures, false, true);
             }

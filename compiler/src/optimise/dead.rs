@@ -56,7 +56,10 @@ fn needed(function: &Function) -> Vec<bool> {
             }
             for statement in block.statements.iter().rev() {
                 if !statement.operation.is_pure() || needed[statement.results[0].index()] {
-                    statement.operands.iter().for_each(|atom| need(&mut needed, atom));
+                    statement
+                        .operands
+                        .iter()
+                        .for_each(|atom| need(&mut needed, atom));
                 }
             }
         }
@@ -66,7 +69,9 @@ fn needed(function: &Function) -> Vec<bool> {
 
 /// The exit that every way of a branch takes at once.
 fn common_exit(function: &Function, label: Label) -> Option<Exit> {
-    let Exit { transfer, targets, .. } = &function[label].exit;
+    let Exit {
+        transfer, targets, ..
+    } = &function[label].exit;
     let first = &function[*targets.first()?].exit;
     let is_alike = |&it: &Label| function[it].statements.is_empty() && function[it].exit == *first;
     (*transfer != Transfer::Jump && targets.iter().all(is_alike)).then(|| first.clone())

@@ -16,15 +16,30 @@ const LARGEST_CHEAP: usize = 16;
 
 pub fn run(program: &mut Program, census: &Census, policy: &mut Policy) -> bool {
     let mut analysis = Analysis::new(program, census, policy);
-    census.functions().for_each(|id| analysis.function(program, census, id));
-    let Analysis { flow, fields, results, candidates, .. } = analysis;
+    census
+        .functions()
+        .for_each(|id| analysis.function(program, census, id));
+    let Analysis {
+        flow,
+        fields,
+        results,
+        candidates,
+        ..
+    } = analysis;
 
-    let settle = |ty: &mut Type, node| ty.lazy && !flow.is_marked(node) && std::mem::take(&mut ty.lazy);
+    let settle =
+        |ty: &mut Type, node| ty.lazy && !flow.is_marked(node) && std::mem::take(&mut ty.lazy);
     let mut changed = false;
     for (constructor, first) in program.constructors.iter_mut().zip(fields) {
-        (first..).zip(&mut constructor.fields).for_each(|(node, ty)| _ = settle(ty, Some(node)));
+        (first..)
+            .zip(&mut constructor.fields)
+            .for_each(|(node, ty)| _ = settle(ty, Some(node)));
     }
-    let mut candidates = candidates.into_iter().rev().filter(|it| !flow.is_marked(Some(it.blocked))).collect::<Vec<_>>();
+    let mut candidates = candidates
+        .into_iter()
+        .rev()
+        .filter(|it| !flow.is_marked(Some(it.blocked)))
+        .collect::<Vec<_>>();
     // Within a block, later ones go first.
     candidates.sort_by_key(|it| it.order);
     for id in census.functions() {
@@ -33,13 +48,22 @@ pub fn run(program: &mut Program, census: &Census, policy: &mut Policy) -> bool 
         for (index, ty) in function.variables.iter_mut().enumerate() {
             is_changed |= settle(ty, flow.variable(id, Var::new(index)));
         }
-        (results[id.index()]..).zip(&mut function.results).for_each(|(node, ty)| is_changed |= settle(ty, Some(node)));
+        (results[id.index()]..)
+            .zip(&mut function.results)
+            .for_each(|(node, ty)| is_changed |= settle(ty, Some(node)));
         function.is_simplified &= !is_changed;
         changed |= is_changed;
     }
     for sites in candidates.chunk_by(|left, right| left.function == right.function) {
         for site in sites {
-            speculate::at(program, site.function, site.label, site.index, false, policy);
+            speculate::at(
+                program,
+                site.function,
+                site.label,
+                site.index,
+                false,
+                policy,
+            );
         }
         program[sites[0].function].touch();
         changed = true;
@@ -71,10 +95,21 @@ struct Candidate {
 impl Analysis {
     fn new(program: &Program, census: &Census, policy: &Policy) -> Analysis {
         let mut flow = Flow::new(program);
-        let fields = program.constructors.iter().map(|it| flow.nodes(it.fields.len())).collect();
-        let results = program.functions.iter().map(|it| flow.nodes(it.results.len())).collect();
+        let fields = program
+            .constructors
+            .iter()
+            .map(|it| flow.nodes(it.fields.len()))
+            .collect();
+        let results = program
+            .functions
+            .iter()
+            .map(|it| flow.nodes(it.results.len()))
+            .collect();
         let mut costs = vec![None; program.functions.len()];
-        for id in census.functions().filter(|&id| program[id].size_up_to(LARGEST_CHEAP) < LARGEST_CHEAP) {
+        for id in census
+            .functions()
+            .filter(|&id| program[id].size_up_to(LARGEST_CHEAP) < LARGEST_CHEAP)
+        {
             let cost = |statement: &Statement| match statement.operation {
                 // Making the next thunk of a stream early would never end.
                 Operation::Delay(_) if census.references.is_recursive(id) => None,
@@ -82,30 +117,58 @@ impl Analysis {
                 _ => policy.allows(statement).then_some(0),
             };
             let inner: Option<usize> = program[id].statements().map(cost).sum();
-            let may_fault = program[id].blocks.iter().any(|it| matches!(it.exit.transfer, Transfer::Fault(_)));
-            costs[id.index()] = inner.map(|it| it + program[id].size()).filter(|&it| it < LARGEST_CHEAP && !may_fault);
+            let may_fault = program[id]
+                .blocks
+                .iter()
+                .any(|it| matches!(it.exit.transfer, Transfer::Fault(_)));
+            costs[id.index()] = inner
+                .map(|it| it + program[id].size())
+                .filter(|&it| it < LARGEST_CHEAP && !may_fault);
         }
-        Analysis { flow, fields, results, costs, candidates: Vec::new(), visited: 0 }
+        Analysis {
+            flow,
+            fields,
+            results,
+            costs,
+            candidates: Vec::new(),
+            visited: 0,
+        }
     }
 
     fn function(&mut self, program: &Program, census: &Census, id: FunctionId) {
         let function = &program[id];
         self.visited += 1;
-        for &parameter in function.parameters().iter().skip(census.uses[id.index()].given) {
-            self.flow.mark(self.flow.variable(id, parameter).filter(|_| function[parameter].lazy));
+        for &parameter in function
+            .parameters()
+            .iter()
+            .skip(census.uses[id.index()].given)
+        {
+            self.flow.mark(
+                self.flow
+                    .variable(id, parameter)
+                    .filter(|_| function[parameter].lazy),
+            );
         }
         for label in function.labels() {
             for (index, statement) in function[label].statements.iter().enumerate() {
                 self.statement(program, id, statement);
                 if let Some(blocked) = self.thunk(program, id, statement) {
-                    self.candidates.push(Candidate { function: id, order: self.visited, label, index, blocked });
+                    self.candidates.push(Candidate {
+                        function: id,
+                        order: self.visited,
+                        label,
+                        index,
+                        blocked,
+                    });
                 }
             }
             let exit = &function[label].exit;
             for (position, &operand) in exit.operands.iter().enumerate() {
                 let target = match exit.transfer {
                     Transfer::Return => Some(self.results[id.index()] + position as Node),
-                    _ => exit.jump_target().and_then(|it| self.flow.variable(id, function[it].parameters[position])),
+                    _ => exit
+                        .jump_target()
+                        .and_then(|it| self.flow.variable(id, function[it].parameters[position])),
                 };
                 self.flow.edge(self.flow.atom(id, operand), target);
             }
@@ -113,7 +176,14 @@ impl Analysis {
     }
 
     fn statement(&mut self, program: &Program, id: FunctionId, statement: &Statement) {
-        let (flow, Statement { results, operation, operands }) = (&mut self.flow, statement);
+        let (
+            flow,
+            Statement {
+                results,
+                operation,
+                operands,
+            },
+        ) = (&mut self.flow, statement);
         if let Some(callee) = operation.function() {
             for (&operand, &parameter) in operands.iter().zip(program[callee].parameters()) {
                 flow.edge(flow.atom(id, operand), flow.variable(callee, parameter));
@@ -121,17 +191,27 @@ impl Analysis {
         }
         match *operation {
             Operation::Call(callee) => {
-                (self.results[callee.index()]..).zip(results).for_each(|(node, &it)| flow.edge(Some(node), flow.variable(id, it)));
+                (self.results[callee.index()]..)
+                    .zip(results)
+                    .for_each(|(node, &it)| flow.edge(Some(node), flow.variable(id, it)));
             }
             Operation::Construct(constructor) => {
-                (self.fields[constructor.index()]..).zip(operands).for_each(|(node, &it)| flow.edge(flow.atom(id, it), Some(node)));
+                (self.fields[constructor.index()]..)
+                    .zip(operands)
+                    .for_each(|(node, &it)| flow.edge(flow.atom(id, it), Some(node)));
             }
             Operation::Field(constructor, index) => {
-                flow.edge(Some(self.fields[constructor.index()] + index), flow.variable(id, results[0]));
+                flow.edge(
+                    Some(self.fields[constructor.index()] + index),
+                    flow.variable(id, results[0]),
+                );
             }
             Operation::Delay(callee) if self.costs[callee.index()].is_some() => {}
             Operation::Delay(_) | Operation::Fix(_) | Operation::Global(_) => {
-                flow.mark(flow.variable(id, results[0]).filter(|_| program[id][results[0]].lazy));
+                flow.mark(
+                    flow.variable(id, results[0])
+                        .filter(|_| program[id][results[0]].lazy),
+                );
             }
             _ => {}
         }
@@ -139,14 +219,25 @@ impl Analysis {
 
     /// If the statement makes a thunk that may be cheap, a node that is marked if it is not.
     fn thunk(&mut self, program: &Program, id: FunctionId, statement: &Statement) -> Option<Node> {
-        let Operation::Delay(callee) = statement.operation else { return None };
+        let Operation::Delay(callee) = statement.operation else {
+            return None;
+        };
         self.costs[callee.index()]?;
         let (flow, code) = (&mut self.flow, &program[callee]);
         let (blocked, result) = (flow.nodes(1), flow.variable(id, statement.results[0]));
         flow.edge(Some(blocked), result);
         for block in &code.blocks {
-            for (index, force) in block.statements.iter().enumerate().filter(|it| it.1.operation == Operation::Force) {
-                let forced = match code.parameters().iter().position(|&it| Atom::Var(it) == force.operands[0]) {
+            for (index, force) in block
+                .statements
+                .iter()
+                .enumerate()
+                .filter(|it| it.1.operation == Operation::Force)
+            {
+                let forced = match code
+                    .parameters()
+                    .iter()
+                    .position(|&it| Atom::Var(it) == force.operands[0])
+                {
                     Some(position) => flow.atom(id, statement.operands[position]),
                     None => flow.atom(callee, force.operands[0]),
                 };

@@ -20,7 +20,10 @@ pub fn run(program: &mut Program, census: &Census) -> bool {
             continue;
         }
         let tuples = tuples(program, id);
-        let count: usize = tuples.iter().map(|it| it.map_or(1, |tuple| program[tuple].fields.len())).sum();
+        let count: usize = tuples
+            .iter()
+            .map(|it| it.map_or(1, |tuple| program[tuple].fields.len()))
+            .sum();
         if tuples.iter().any(Option::is_some) && count <= MOST_PARAMETERS {
             flatten(program, id, &tuples);
             changed = true;
@@ -37,10 +40,22 @@ fn tuples(program: &Program, id: FunctionId) -> Vec<Option<ConstructorId>> {
     let position = |atom: &Atom| positions[atom.variable()?.index()];
     let count = function.parameters().len();
     let (mut tuples, mut is_whole) = (vec![None; count], vec![false; count]);
-    for Statement { operation, operands, .. } in function.statements() {
-        for (index, own) in operands.iter().enumerate().filter_map(|(index, it)| Some((index, position(it)?))) {
+    for Statement {
+        operation,
+        operands,
+        ..
+    } in function.statements()
+    {
+        for (index, own) in operands
+            .iter()
+            .enumerate()
+            .filter_map(|(index, it)| Some((index, position(it)?)))
+        {
             match *operation {
-                Operation::Field(tuple, _) if program[tuple].family.len() == 1 && program[tuple].fields.len() <= MOST_FIELDS => {
+                Operation::Field(tuple, _)
+                    if program[tuple].family.len() == 1
+                        && program[tuple].fields.len() <= MOST_FIELDS =>
+                {
                     tuples[own] = Some(tuple);
                 }
                 Operation::Call(callee) if callee == id && index == own => {}
@@ -48,16 +63,30 @@ fn tuples(program: &Program, id: FunctionId) -> Vec<Option<ConstructorId>> {
             }
         }
     }
-    let exits = function.blocks.iter().map(|it| &it.exit).filter(|it| it.transfer != Transfer::Return);
-    exits.flat_map(|it| &it.operands).filter_map(position).for_each(|own| is_whole[own] = true);
-    tuples.into_iter().zip(is_whole).map(|(tuple, is_whole)| tuple.filter(|_| !is_whole)).collect()
+    let exits = function
+        .blocks
+        .iter()
+        .map(|it| &it.exit)
+        .filter(|it| it.transfer != Transfer::Return);
+    exits
+        .flat_map(|it| &it.operands)
+        .filter_map(position)
+        .for_each(|own| is_whole[own] = true);
+    tuples
+        .into_iter()
+        .zip(is_whole)
+        .map(|(tuple, is_whole)| tuple.filter(|_| !is_whole))
+        .collect()
 }
 
 fn flatten(program: &mut Program, id: FunctionId, tuples: &[Option<ConstructorId>]) {
     let (worker, start) = (wrapper::split(program, id), Label(0));
     let (mut arguments, mut parameters) = (Atoms::new(), Vec::new());
     for (position, tuple) in tuples.iter().enumerate() {
-        let (given, taken) = (Atom::Var(Var::new(position)), program[worker].parameters()[position]);
+        let (given, taken) = (
+            Atom::Var(Var::new(position)),
+            program[worker].parameters()[position],
+        );
         let Some(tuple) = *tuple else {
             arguments.push(given);
             parameters.push(taken);
@@ -68,7 +97,11 @@ fn flatten(program: &mut Program, id: FunctionId, tuples: &[Option<ConstructorId
             arguments.push(program[id].emit(start, ty, Operation::Field(tuple, index), &[given]));
             parameters.push(program[worker].fresh(ty));
         }
-        let rebuild = Statement::new(&[taken], Operation::Construct(tuple), &atoms(&parameters[first..]));
+        let rebuild = Statement::new(
+            &[taken],
+            Operation::Construct(tuple),
+            &atoms(&parameters[first..]),
+        );
         program[worker][start].statements.insert(0, rebuild);
     }
     program[worker][start].parameters = parameters;

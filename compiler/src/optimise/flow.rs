@@ -17,8 +17,17 @@ const NONE: u32 = u32::MAX;
 
 impl Flow {
     pub fn new(program: &Program) -> Flow {
-        let mut flow = Flow { firsts: Vec::new(), last_edges: Vec::new(), edges: Vec::new(), marked: Vec::new() };
-        flow.firsts = program.functions.iter().map(|it| flow.nodes(it.variables.len())).collect();
+        let mut flow = Flow {
+            firsts: Vec::new(),
+            last_edges: Vec::new(),
+            edges: Vec::new(),
+            marked: Vec::new(),
+        };
+        flow.firsts = program
+            .functions
+            .iter()
+            .map(|it| flow.nodes(it.variables.len()))
+            .collect();
         flow
     }
 
@@ -41,11 +50,14 @@ impl Flow {
 
     /// From now on, if `from` is marked then so is `to`.
     pub fn edge(&mut self, from: Option<Node>, to: Option<Node>) {
-        let (Some(from), Some(target)) = (from, to) else { return };
+        let (Some(from), Some(target)) = (from, to) else {
+            return;
+        };
         if self.marked[from as usize] {
             return self.mark(to);
         }
-        let before = std::mem::replace(&mut self.last_edges[from as usize], self.edges.len() as u32);
+        let before =
+            std::mem::replace(&mut self.last_edges[from as usize], self.edges.len() as u32);
         self.edges.push((target, before));
     }
 

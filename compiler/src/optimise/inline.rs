@@ -36,16 +36,28 @@ impl Inliner {
             for label in function.labels() {
                 for index in (0..function[label].statements.len()).rev() {
                     let statement = &function[label].statements[index];
-                    let Operation::Call(target) = statement.operation else { continue };
+                    let Operation::Call(target) = statement.operation else {
+                        continue;
+                    };
                     let callee = &program[target];
-                    let fits = callee.blocks.len() <= LARGEST_MOVED && (size <= LARGEST_CALLER || callee.blocks.len() == 1);
+                    let fits = callee.blocks.len() <= LARGEST_MOVED
+                        && (size <= LARGEST_CALLER || callee.blocks.len() == 1);
                     if target == id || !callee.is_wrapper && (function.is_wrapper || !fits) {
                         continue;
                     }
-                    let is_known = |atom: &Atom| atom.variable().map_or(!matches!(atom, Atom::Int(_)), |it| built[it.index()]);
-                    let largest = if statement.operands.iter().any(is_known) { SMALL_WITH_KNOWN_ARGUMENT } else { SMALL };
+                    let is_known = |atom: &Atom| {
+                        atom.variable()
+                            .map_or(!matches!(atom, Atom::Int(_)), |it| built[it.index()])
+                    };
+                    let largest = if statement.operands.iter().any(is_known) {
+                        SMALL_WITH_KNOWN_ARGUMENT
+                    } else {
+                        SMALL
+                    };
                     let growth = callee.size_up_to(LARGEST_MOVED + 1);
-                    let is_moved = census.uses[target.index()].all == 1 && growth <= LARGEST_MOVED && size <= LARGEST_CALLER;
+                    let is_moved = census.uses[target.index()].all == 1
+                        && growth <= LARGEST_MOVED
+                        && size <= LARGEST_CALLER;
                     let is_free = is_moved || callee.is_wrapper || growth <= TINY;
                     let is_affordable = growth <= largest.min(*allowance) && size <= LARGEST_CALLER;
                     if !(is_free || is_affordable) || callee.calls(target) {
@@ -55,7 +67,10 @@ impl Inliner {
                         *allowance -= growth;
                     }
                     if !is_moved || callee.is_wrapper {
-                        callee.statements().filter_map(|it| it.operation.function()).for_each(|it| census.uses[it.index()].all += 1);
+                        callee
+                            .statements()
+                            .filter_map(|it| it.operation.function())
+                            .for_each(|it| census.uses[it.index()].all += 1);
                     }
                     // It may have been the only use of a closure that is applied in many places.
                     census.uses[target.index()].all += 1;
@@ -76,7 +91,11 @@ impl Function {
     pub(super) fn size_up_to(&self, limit: usize) -> usize {
         let mut size = 0;
         for block in &self.blocks {
-            size += if block.statements.len() < limit { block.size() } else { limit };
+            size += if block.statements.len() < limit {
+                block.size()
+            } else {
+                limit
+            };
             if size >= limit {
                 return limit;
             }
@@ -88,7 +107,10 @@ impl Function {
 fn built_variables(function: &Function) -> Vec<bool> {
     let mut built = vec![false; function.variables.len()];
     for statement in function.statements() {
-        if matches!(statement.operation, Operation::Construct(_) | Operation::Partial(_) | Operation::Delay(_)) {
+        if matches!(
+            statement.operation,
+            Operation::Construct(_) | Operation::Partial(_) | Operation::Delay(_)
+        ) {
             built[statement.results[0].index()] = true;
         }
     }
@@ -104,8 +126,11 @@ fn look_through(program: &Program, census: &mut Census, function: &mut Function)
                 constants.extend(constant.map(|atom| (statement.results[0], atom)));
             }
             Operation::Delay(id) | Operation::Partial(id) => {
-                if let Some((target, operands)) = forwarded(&program[id], &statement.operands).filter(|it| it.0 != id) {
-                    (statement.operation, statement.operands) = (statement.operation.of(target), operands);
+                if let Some((target, operands)) =
+                    forwarded(&program[id], &statement.operands).filter(|it| it.0 != id)
+                {
+                    (statement.operation, statement.operands) =
+                        (statement.operation.of(target), operands);
                     census.uses[target.index()].all += 1;
                     changed = true;
                 }
@@ -115,27 +140,43 @@ fn look_through(program: &Program, census: &mut Census, function: &mut Function)
     }
     if !constants.is_empty() {
         let mut substitution = Substitution::new(function);
-        constants.iter().for_each(|&(variable, atom)| substitution.set(variable, atom));
+        constants
+            .iter()
+            .for_each(|&(variable, atom)| substitution.set(variable, atom));
         substitution.apply(&mut function.blocks);
     }
     changed || !constants.is_empty()
 }
 
 fn constant(function: &Function) -> Option<Atom> {
-    let [Block { statements, exit, .. }] = &function.blocks[..] else { return None };
+    let [
+        Block {
+            statements, exit, ..
+        },
+    ] = &function.blocks[..]
+    else {
+        return None;
+    };
     (statements.is_empty() && exit.transfer == Transfer::Return).then(|| exit.operands[0])
 }
 
 /// If a function only calls another, with the arguments that are not given here last and in order:
 /// that other, and the first arguments for it.
 fn forwarded(function: &Function, given: &[Atom]) -> Option<(FunctionId, Atoms)> {
-    let [block] = &function.blocks[..] else { return None };
+    let [block] = &function.blocks[..] else {
+        return None;
+    };
     let call = block.tail_call().filter(|_| block.statements.len() == 1)?;
-    let Operation::Call(target) = call.operation else { return None };
+    let Operation::Call(target) = call.operation else {
+        return None;
+    };
     let (known, missing) = block.parameters.split_at(given.len());
     let first = call.operands.strip_suffix(&atoms(missing)[..])?;
     let argument = |&atom: &Atom| match atom {
-        Atom::Var(variable) => known.iter().position(|&it| it == variable).map(|index| given[index]),
+        Atom::Var(variable) => known
+            .iter()
+            .position(|&it| it == variable)
+            .map(|index| given[index]),
         constant => Some(constant),
     };
     Some((target, first.iter().map(argument).collect::<Option<_>>()?))

@@ -14,23 +14,55 @@ use crate::machine::*;
 const LARGEST_UNROLLING: usize = 64;
 
 pub fn run(program: &mut Program, census: &Census) -> bool {
-    census.functions().filter(|&id| make_loop(&mut program[id], id)).count() > 0
+    census
+        .functions()
+        .filter(|&id| make_loop(&mut program[id], id))
+        .count()
+        > 0
 }
 
 fn make_loop(function: &mut Function, id: FunctionId) -> bool {
-    let own_call = |label: Label| function[label].tail_call().filter(|it| it.operation == Operation::Call(id));
-    let mut turns: Vec<_> = function.labels().filter_map(|label| Some((label, own_call(label)?.operands.clone()))).collect();
+    let own_call = |label: Label| {
+        function[label]
+            .tail_call()
+            .filter(|it| it.operation == Operation::Call(id))
+    };
+    let mut turns: Vec<_> = function
+        .labels()
+        .filter_map(|label| Some((label, own_call(label)?.operands.clone())))
+        .collect();
     if turns.is_empty() {
         return false;
     }
     let old = function.parameters().to_vec();
-    let varies: Vec<_> = (0..old.len()).map(|index| turns.iter().any(|it| it.1[index] != Atom::Var(old[index]))).collect();
-    let varying = |all: &[Atom]| all.iter().zip(&varies).filter(|it| *it.1).map(|it| *it.0).collect::<Atoms>();
-    let new: Vec<_> = old.iter().zip(&varies).map(|(&it, &varies)| if varies { function.fresh(function[it]) } else { it }).collect();
+    let varies: Vec<_> = (0..old.len())
+        .map(|index| turns.iter().any(|it| it.1[index] != Atom::Var(old[index])))
+        .collect();
+    let varying = |all: &[Atom]| {
+        all.iter()
+            .zip(&varies)
+            .filter(|it| *it.1)
+            .map(|it| *it.0)
+            .collect::<Atoms>()
+    };
+    let new: Vec<_> = old
+        .iter()
+        .zip(&varies)
+        .map(|(&it, &varies)| {
+            if varies {
+                function.fresh(function[it])
+            } else {
+                it
+            }
+        })
+        .collect();
     let entering = varying(&atoms(&new));
     let head = function.prepend(new);
     function[Label(0)].exit = Exit::jump(head, &entering);
-    function[head].parameters = varying(&atoms(&old)).iter().filter_map(|it| it.variable()).collect();
+    function[head].parameters = varying(&atoms(&old))
+        .iter()
+        .filter_map(|it| it.variable())
+        .collect();
     for (label, arguments) in turns.drain(..) {
         let block = &mut function[if label == Label(0) { head } else { label }];
         block.statements.pop();
@@ -48,7 +80,10 @@ pub fn unroll(program: &mut Program, census: &Census) -> bool {
         let calls = function.waiting_calls(id);
         if !calls.is_empty() && calls.len() * function.size() <= LARGEST_UNROLLING {
             let body = function.clone();
-            calls.into_iter().rev().for_each(|(label, index)| function.inline(label, index, &body));
+            calls
+                .into_iter()
+                .rev()
+                .for_each(|(label, index)| function.inline(label, index, &body));
             function.touch();
             changed = true;
         }
@@ -62,7 +97,11 @@ impl Function {
         let mut calls = Vec::new();
         for label in self.labels() {
             let waiting = self[label].statements.len() - self[label].tail_call().iter().len();
-            calls.extend((0..waiting).filter(|&it| self[label].statements[it].operation == Operation::Call(callee)).map(|it| (label, it)));
+            calls.extend(
+                (0..waiting)
+                    .filter(|&it| self[label].statements[it].operation == Operation::Call(callee))
+                    .map(|it| (label, it)),
+            );
         }
         calls
     }

@@ -44,17 +44,26 @@ pub enum Integers {
 /// Tells whether the result relies on integers being small.
 pub fn optimise(program: &mut Program, integers: Integers, checks: bool) -> bool {
     let mut optimiser = Optimiser::new(program, checks);
-    let mut speculation = speculate::Policy { integers, relied: false };
+    let mut speculation = speculate::Policy {
+        integers,
+        relied: false,
+    };
     let mut copies = specialise::Budget::for_program(optimiser.program);
     optimiser.simplify();
     for _ in 0..MOST_ROUNDS {
         let mut changed = optimiser.run("parameters", parameters::run);
-        changed |= optimiser.run("arity raising", |program, _| arity::run(program, &mut copies));
-        changed |= optimiser.run("specialising", |program, census| specialise::run(program, census, &mut copies));
+        changed |= optimiser.run("arity raising", |program, _| {
+            arity::run(program, &mut copies)
+        });
+        changed |= optimiser.run("specialising", |program, census| {
+            specialise::run(program, census, &mut copies)
+        });
         if optimiser.program.is_lazy {
             optimiser.run("sinking", sink::run);
             changed |= optimiser.run("strictness", strictness::run);
-            changed |= optimiser.run("eagerness", |program, census| eagerness::run(program, census, &mut speculation));
+            changed |= optimiser.run("eagerness", |program, census| {
+                eagerness::run(program, census, &mut speculation)
+            });
         }
         changed |= optimiser.run("flattening", flatten::run);
         changed |= optimiser.run("results", results::run);
@@ -63,7 +72,9 @@ pub fn optimise(program: &mut Program, integers: Integers, checks: bool) -> bool
         }
     }
     if optimiser.program.is_lazy {
-        optimiser.run("speculation", |program, census| speculate::run(program, census, &mut speculation));
+        optimiser.run("speculation", |program, census| {
+            speculate::run(program, census, &mut speculation)
+        });
     }
     optimiser.run("accumulating", accumulate::run);
     optimiser.run("base cases", base_case::run);
@@ -82,7 +93,12 @@ struct Optimiser<'a> {
 
 impl<'a> Optimiser<'a> {
     fn new(program: &'a mut Program, checks: bool) -> Self {
-        Optimiser { census: Census::of(program), program, inliner: Inliner::default(), checks }
+        Optimiser {
+            census: Census::of(program),
+            program,
+            inliner: Inliner::default(),
+            checks,
+        }
     }
 
     /// Runs a pass, which tells whether it changed anything, and cleans up after it.

@@ -25,15 +25,21 @@ enum Passed {
 
 fn substitute_constants(program: &mut Program, census: &Census) -> bool {
     // By function and position: what is passed, and to which positions it is passed on.
-    let mut table: Vec<Vec<(Passed, Vec<(FunctionId, usize)>)>> = vec![Vec::new(); program.functions.len()];
+    let mut table: Vec<Vec<(Passed, Vec<(FunctionId, usize)>)>> =
+        vec![Vec::new(); program.functions.len()];
     let mut news = Vec::new();
     for id in census.functions() {
         let parameters = program[id].parameters();
         table[id.index()] = vec![(Passed::Nothing, Vec::new()); parameters.len()];
-        news.extend((changeable(census, id)..parameters.len()).map(|position| (id, position, Passed::Various)));
+        news.extend(
+            (changeable(census, id)..parameters.len())
+                .map(|position| (id, position, Passed::Various)),
+        );
         let positions = program[id].parameter_positions();
         for statement in program[id].statements() {
-            let Some(callee) = statement.operation.function() else { continue };
+            let Some(callee) = statement.operation.function() else {
+                continue;
+            };
             for (position, &atom) in statement.operands.iter().enumerate() {
                 match atom.variable().map(|it| positions[it.index()]) {
                     Some(Some(own)) => table[id.index()][own].1.push((callee, position)),
@@ -45,13 +51,21 @@ fn substitute_constants(program: &mut Program, census: &Census) -> bool {
     }
     while let Some((id, position, new)) = news.pop() {
         let (passed, onward) = &mut table[id.index()][position];
-        let joined = if *passed == Passed::Nothing || *passed == new { new } else { Passed::Various };
+        let joined = if *passed == Passed::Nothing || *passed == new {
+            new
+        } else {
+            Passed::Various
+        };
         if std::mem::replace(passed, joined) != joined {
             news.extend(onward.iter().map(|&(id, position)| (id, position, joined)));
         }
     }
     let mut changed = false;
-    for id in census.functions().filter(|id| table[id.index()].iter().any(|it| matches!(it.0, Passed::Always(_)))) {
+    for id in census.functions().filter(|id| {
+        table[id.index()]
+            .iter()
+            .any(|it| matches!(it.0, Passed::Always(_)))
+    }) {
         let function = &mut program[id];
         let mut substitution = Substitution::new(function);
         for (&parameter, (passed, _)) in function.parameters().iter().zip(&table[id.index()]) {
@@ -75,7 +89,10 @@ fn remove_unneeded(program: &mut Program, census: &Census) -> bool {
     let needed = needed(program, census);
     let mut kept = vec![Vec::new(); program.functions.len()];
     for id in census.functions() {
-        let flags = program[id].parameters().iter().map(|&it| needed.is_marked(needed.variable(id, it)));
+        let flags = program[id]
+            .parameters()
+            .iter()
+            .map(|&it| needed.is_marked(needed.variable(id, it)));
         if flags.clone().any(|it| !it) {
             kept[id.index()] = flags.collect();
         }
@@ -91,7 +108,11 @@ fn remove_unneeded(program: &mut Program, census: &Census) -> bool {
         let function = &mut program[id];
         let mut is_changed = !kept[id.index()].is_empty();
         for statement in function.statements_mut() {
-            if let Some(callee) = statement.operation.function().filter(|it| !kept[it.index()].is_empty()) {
+            if let Some(callee) = statement
+                .operation
+                .function()
+                .filter(|it| !kept[it.index()].is_empty())
+            {
                 let mut keep = keeps(callee);
                 statement.operands.retain(|_| keep());
                 is_changed = true;
@@ -112,13 +133,27 @@ fn needed(program: &Program, census: &Census) -> Flow {
     let mut flow = Flow::new(program);
     for id in census.functions() {
         let function = &program[id];
-        function.parameters().iter().skip(changeable(census, id)).for_each(|&it| flow.mark(flow.variable(id, it)));
-        for Statement { results, operation, operands } in function.statements() {
+        function
+            .parameters()
+            .iter()
+            .skip(changeable(census, id))
+            .for_each(|&it| flow.mark(flow.variable(id, it)));
+        for Statement {
+            results,
+            operation,
+            operands,
+        } in function.statements()
+        {
             for (position, &operand) in operands.iter().enumerate() {
                 let operand = flow.atom(id, operand);
                 match operation.function() {
-                    Some(callee) => flow.edge(flow.variable(callee, program[callee].parameters()[position]), operand),
-                    None if operation.is_pure() => flow.edge(flow.variable(id, results[0]), operand),
+                    Some(callee) => flow.edge(
+                        flow.variable(callee, program[callee].parameters()[position]),
+                        operand,
+                    ),
+                    None if operation.is_pure() => {
+                        flow.edge(flow.variable(id, results[0]), operand)
+                    }
                     None => flow.mark(operand),
                 }
             }
@@ -126,7 +161,10 @@ fn needed(program: &Program, census: &Census) -> Flow {
         for Block { exit, .. } in &function.blocks {
             for (position, &operand) in exit.operands.iter().enumerate() {
                 match exit.jump_target() {
-                    Some(target) => flow.edge(flow.variable(id, function[target].parameters[position]), flow.atom(id, operand)),
+                    Some(target) => flow.edge(
+                        flow.variable(id, function[target].parameters[position]),
+                        flow.atom(id, operand),
+                    ),
                     None => flow.mark(flow.atom(id, operand)),
                 }
             }
@@ -139,7 +177,10 @@ impl Function {
     /// For each variable, its position if it is a parameter of the function.
     pub(super) fn parameter_positions(&self) -> Vec<Option<usize>> {
         let mut positions = vec![None; self.variables.len()];
-        self.parameters().iter().enumerate().for_each(|(position, it)| positions[it.index()] = Some(position));
+        self.parameters()
+            .iter()
+            .enumerate()
+            .for_each(|(position, it)| positions[it.index()] = Some(position));
         positions
     }
 }

@@ -84,7 +84,10 @@ enum Fact {
     Replaced(Var),
 }
 
-const TRUTHS: [Atom; 2] = [Atom::Nullary(ConstructorId::TRUE), Atom::Nullary(ConstructorId::FALSE)];
+const TRUTHS: [Atom; 2] = [
+    Atom::Nullary(ConstructorId::TRUE),
+    Atom::Nullary(ConstructorId::FALSE),
+];
 
 impl Simplifier<'_> {
     fn block(&mut self, label: Label) {
@@ -101,7 +104,9 @@ impl Simplifier<'_> {
         }
         let statements = std::mem::take(&mut self.function[label].statements);
         self.function[label].statements.reserve(statements.len());
-        statements.into_iter().for_each(|statement| self.statement(statement));
+        statements
+            .into_iter()
+            .for_each(|statement| self.statement(statement));
 
         let mut exit = std::mem::take(&mut self.function[label].exit);
         self.substitute(&mut exit.operands);
@@ -109,21 +114,34 @@ impl Simplifier<'_> {
             exit = Exit::jump(exit.targets[taken], &[]);
             self.is_reshaped = true;
         }
-        exit.targets.iter().for_each(|target| self.ways_in[target.index()].push(label));
+        exit.targets
+            .iter()
+            .for_each(|target| self.ways_in[target.index()].push(label));
         self.function[label].exit = exit;
     }
 
     fn learn_from_branch(&mut self) {
-        let Exit { transfer, operands, targets } = &self.function[self.ways_in[self.here.index()][0]].exit;
-        let side = targets.iter().position(|&it| it == self.here).expect("it leads here");
+        let Exit {
+            transfer,
+            operands,
+            targets,
+        } = &self.function[self.ways_in[self.here.index()][0]].exit;
+        let side = targets
+            .iter()
+            .position(|&it| it == self.here)
+            .expect("it leads here");
         match (transfer, &operands[..]) {
             (Transfer::Switch(cases), &[Atom::Var(variable)]) if side < cases.len() => {
                 self.learn(Fact::Constructor(variable), Atom::Nullary(cases[side]));
             }
-            (Transfer::If(Comparison::Equal), &[Atom::Var(variable), Atom::Int(integer)]) if side == 0 => {
+            (Transfer::If(Comparison::Equal), &[Atom::Var(variable), Atom::Int(integer)])
+                if side == 0 =>
+            {
                 self.learn(Fact::Replaced(variable), Atom::Int(integer));
             }
-            (&Transfer::If(comparison), &[left, right]) => self.learn(Fact::Holds(comparison, left, right), TRUTHS[side]),
+            (&Transfer::If(comparison), &[left, right]) => {
+                self.learn(Fact::Holds(comparison, left, right), TRUTHS[side])
+            }
             _ => {}
         }
     }
@@ -135,7 +153,8 @@ impl Simplifier<'_> {
             self.origins[parameter.index()] = Origin::Parameter(self.here, index as u32);
             if arguments.iter().all(|&it| it == arguments[0]) {
                 self.replace(parameter, arguments[0]);
-            } else if self.function[parameter].lazy && !arguments.iter().any(|&it| self.is_lazy(it)) {
+            } else if self.function[parameter].lazy && !arguments.iter().any(|&it| self.is_lazy(it))
+            {
                 self.function[parameter].lazy = false;
                 self.changed = true;
             }
@@ -143,7 +162,10 @@ impl Simplifier<'_> {
     }
 
     fn arguments(&self, label: Label, index: usize) -> Atoms {
-        self.ways_in[label.index()].iter().map(|&from| self.function[from].exit.operands[index]).collect()
+        self.ways_in[label.index()]
+            .iter()
+            .map(|&from| self.function[from].exit.operands[index])
+            .collect()
     }
 
     fn statement(&mut self, mut statement: Statement) {
@@ -152,17 +174,34 @@ impl Simplifier<'_> {
         if statement.operation == Operation::Apply {
             self.apply(&mut statement, written);
         }
-        let Statement { results, operation, operands } = &statement;
-        let is_reusable = matches!(operation, Operation::Arithmetic(_) | Operation::Field(..) | Operation::Global(_));
-        let fact = is_reusable.then(|| Fact::Result(*operation, operands.first().copied(), operands.last().copied()));
-        let known = self.evaluate(*operation, operands).or_else(|| self.facts.get(&fact?).copied());
+        let Statement {
+            results,
+            operation,
+            operands,
+        } = &statement;
+        let is_reusable = matches!(
+            operation,
+            Operation::Arithmetic(_) | Operation::Field(..) | Operation::Global(_)
+        );
+        let fact = is_reusable.then(|| {
+            Fact::Result(
+                *operation,
+                operands.first().copied(),
+                operands.last().copied(),
+            )
+        });
+        let known = self
+            .evaluate(*operation, operands)
+            .or_else(|| self.facts.get(&fact?).copied());
         if let Some(atom) = known {
             self.changed = true;
             return self.replace(results[0], atom);
         }
         match (fact, operation, &operands[..]) {
             (Some(fact), ..) => self.learn(fact, Atom::Var(results[0])),
-            (_, Operation::Force | Operation::Known, &[Atom::Var(thunk)]) => self.learn(Fact::Replaced(thunk), Atom::Var(results[0])),
+            (_, Operation::Force | Operation::Known, &[Atom::Var(thunk)]) => {
+                self.learn(Fact::Replaced(thunk), Atom::Var(results[0]))
+            }
             _ => {}
         }
         self.push(statement);
@@ -180,13 +219,17 @@ impl Simplifier<'_> {
     fn evaluate(&mut self, operation: Operation, operands: &[Atom]) -> Option<Atom> {
         match operation {
             Operation::Arithmetic(operator) => arithmetic(operator, operands[0], operands[1]),
-            Operation::Force | Operation::Known => (!self.is_lazy(operands[0])).then_some(operands[0]),
+            Operation::Force | Operation::Known => {
+                (!self.is_lazy(operands[0])).then_some(operands[0])
+            }
             Operation::Field(constructor, index) => self
                 .field(operands[0], constructor, index)
                 .or_else(|| self.field_of_parameter(operands[0].variable()?, constructor, index)),
-            Operation::Construct(constructor) => {
-                self.program.statics.build(operation, operands).or_else(|| self.taken_apart(constructor, operands))
-            }
+            Operation::Construct(constructor) => self
+                .program
+                .statics
+                .build(operation, operands)
+                .or_else(|| self.taken_apart(constructor, operands)),
             _ => self.program.statics.build(operation, operands),
         }
     }
@@ -197,7 +240,9 @@ impl Simplifier<'_> {
             Atom::Static(id) => Some((self.program[id].operation()?, self.program[id].fields())),
             Atom::Nullary(constructor) => Some((Operation::Construct(constructor), &[])),
             Atom::Var(variable) => {
-                let Origin::Statement(label, index) = *self.origins.get(variable.index())? else { return None };
+                let Origin::Statement(label, index) = *self.origins.get(variable.index())? else {
+                    return None;
+                };
                 let statement = &self.function[label].statements[index as usize];
                 Some((statement.operation, &statement.operands))
             }
@@ -211,14 +256,26 @@ impl Simplifier<'_> {
     }
 
     /// Where every jump passes an object that it has just built, it can pass the field as well.
-    fn field_of_parameter(&mut self, variable: Var, constructor: ConstructorId, index: u32) -> Option<Atom> {
-        let Origin::Parameter(label, position) = *self.origins.get(variable.index())? else { return None };
+    fn field_of_parameter(
+        &mut self,
+        variable: Var,
+        constructor: ConstructorId,
+        index: u32,
+    ) -> Option<Atom> {
+        let Origin::Parameter(label, position) = *self.origins.get(variable.index())? else {
+            return None;
+        };
         let objects = self.arguments(label, position as usize);
-        let fields: Atoms = objects.iter().map(|&it| self.field(it, constructor, index)).collect::<Option<_>>()?;
+        let fields: Atoms = objects
+            .iter()
+            .map(|&it| self.field(it, constructor, index))
+            .collect::<Option<_>>()?;
         for (&from, field) in self.ways_in[label.index()].iter().zip(fields) {
             self.function[from].exit.operands.push(field);
         }
-        let parameter = self.function.fresh(self.program[constructor].fields[index as usize]);
+        let parameter = self
+            .function
+            .fresh(self.program[constructor].fields[index as usize]);
         self.function[label].parameters.push(parameter);
         self.is_reshaped = true;
         Some(Atom::Var(parameter))
@@ -227,7 +284,9 @@ impl Simplifier<'_> {
     /// The object whose fields these are.
     fn taken_apart(&self, constructor: ConstructorId, fields: &[Atom]) -> Option<Atom> {
         let whole = self.definition(fields[0])?.1.first().copied()?;
-        let is_part = |(index, &field)| self.definition(field) == Some((Operation::Field(constructor, index), &[whole]));
+        let is_part = |(index, &field)| {
+            self.definition(field) == Some((Operation::Field(constructor, index), &[whole]))
+        };
         (0..).zip(fields).all(is_part).then_some(whole)
     }
 
@@ -236,10 +295,24 @@ impl Simplifier<'_> {
         let closure = statement.operands[0];
         match self.definition(closure) {
             Some((Operation::Partial(id), captures)) => {
-                let mut given: Atoms = captures.iter().chain(&statement.operands[1..]).copied().collect();
+                let mut given: Atoms = captures
+                    .iter()
+                    .chain(&statement.operands[1..])
+                    .copied()
+                    .collect();
                 self.substitute(&mut given);
-                let arity = if id == self.id { &*self.function } else { &self.program[id] }.parameters().len();
-                statement.operation = if given.len() < arity { Operation::Partial(id) } else { Operation::Call(id) };
+                let arity = if id == self.id {
+                    &*self.function
+                } else {
+                    &self.program[id]
+                }
+                .parameters()
+                .len();
+                statement.operation = if given.len() < arity {
+                    Operation::Partial(id)
+                } else {
+                    Operation::Call(id)
+                };
                 if given.len() > arity {
                     let next = self.function.fresh(Type::value(Kind::Function));
                     let call = Statement::new(&[next], Operation::Call(id), &given[..arity]);
@@ -251,9 +324,15 @@ impl Simplifier<'_> {
             }
             // Two applications in a row are one.
             Some((Operation::Apply, _)) if written == Some(closure) => {
-                let is_only_use = closure.variable().is_some_and(|it| self.uses[it.index()] == 1);
+                let is_only_use = closure
+                    .variable()
+                    .is_some_and(|it| self.uses[it.index()] == 1);
                 let statements = &mut self.function[self.here].statements;
-                let Some(first) = statements.pop_if(|it| is_only_use && atoms(&it.results)[..] == [closure]) else { return };
+                let Some(first) =
+                    statements.pop_if(|it| is_only_use && atoms(&it.results)[..] == [closure])
+                else {
+                    return;
+                };
                 statement.operands.remove(0);
                 statement.operands.insert_many(0, first.operands);
             }
@@ -269,21 +348,33 @@ impl Simplifier<'_> {
             let family = self.program[cases[0]].family.clone();
             if family.len() == cases.len() + 1 {
                 let mut named = vec![false; family.len()];
-                cases.iter().for_each(|&it| named[self.program.index_of(it) as usize] = true);
-                cases.extend(family.zip(named).find(|it| !it.1).map(|it| ConstructorId(it.0)));
+                cases
+                    .iter()
+                    .for_each(|&it| named[self.program.index_of(it) as usize] = true);
+                cases.extend(
+                    family
+                        .zip(named)
+                        .find(|it| !it.1)
+                        .map(|it| ConstructorId(it.0)),
+                );
             }
         }
         let known = |atom: Atom| match self.definition(atom) {
             Some((Operation::Construct(constructor), _)) => Atom::Nullary(constructor),
-            _ => atom.variable().and_then(|it| self.facts.get(&Fact::Constructor(it))).map_or(atom, |it| *it),
+            _ => atom
+                .variable()
+                .and_then(|it| self.facts.get(&Fact::Constructor(it)))
+                .map_or(atom, |it| *it),
         };
         match (&exit.transfer, &exit.operands[..]) {
             (Transfer::Peek, &[value]) => (!self.is_lazy(value)).then_some(0),
             (Transfer::Switch(_), &[value]) => exit.transfer.decide(&[known(value)]),
-            (&Transfer::If(comparison), &[left, right]) => exit.transfer.decide(&[left, right]).or_else(|| {
-                let truth = self.facts.get(&Fact::Holds(comparison, left, right))?;
-                TRUTHS.iter().position(|it| it == truth)
-            }),
+            (&Transfer::If(comparison), &[left, right]) => {
+                exit.transfer.decide(&[left, right]).or_else(|| {
+                    let truth = self.facts.get(&Fact::Holds(comparison, left, right))?;
+                    TRUTHS.iter().position(|it| it == truth)
+                })
+            }
             _ => None,
         }
     }
@@ -294,7 +385,10 @@ impl Simplifier<'_> {
 
     fn substitute(&self, atoms: &mut [Atom]) {
         for atom in atoms {
-            while let Some(&Some(next)) = atom.variable().and_then(|it| self.replacements.get(it.index())) {
+            while let Some(&Some(next)) = atom
+                .variable()
+                .and_then(|it| self.replacements.get(it.index()))
+            {
                 *atom = next;
             }
         }
@@ -312,7 +406,8 @@ impl Simplifier<'_> {
             Fact::Replaced(variable) => self.replace(variable, atom),
             _ => _ = self.facts.insert(fact, atom),
         }
-        self.expiries.push((self.dominators.region(self.here).end, fact));
+        self.expiries
+            .push((self.dominators.region(self.here).end, fact));
     }
 }
 
@@ -324,9 +419,13 @@ fn arithmetic(operator: Operator, left: Atom, right: Atom) -> Option<Atom> {
             let result = operator.on_words(word::from_small(left), word::from_small(right))?;
             Some(Atom::Int(word::to_small(result)))
         }
-        (Add | Subtract, same, Atom::Int(0)) | (Multiply | Divide, same, Atom::Int(1)) => Some(same),
+        (Add | Subtract, same, Atom::Int(0)) | (Multiply | Divide, same, Atom::Int(1)) => {
+            Some(same)
+        }
         (Add, Atom::Int(0), same) | (Multiply, Atom::Int(1), same) => Some(same),
-        (Multiply, Atom::Int(0), _) | (Multiply, _, Atom::Int(0)) | (Remainder, _, Atom::Int(1)) => Some(Atom::Int(0)),
+        (Multiply, Atom::Int(0), _)
+        | (Multiply, _, Atom::Int(0))
+        | (Remainder, _, Atom::Int(1)) => Some(Atom::Int(0)),
         _ => None,
     }
 }
@@ -337,11 +436,22 @@ impl Transfer {
     pub(super) fn decide(&self, operands: &[Atom]) -> Option<usize> {
         let holds = match (self, operands) {
             (Transfer::Switch(cases), [Atom::Nullary(constructor)]) => {
-                return Some(cases.iter().position(|it| it == constructor).unwrap_or(cases.len()));
+                return Some(
+                    cases
+                        .iter()
+                        .position(|it| it == constructor)
+                        .unwrap_or(cases.len()),
+                );
             }
-            (Transfer::If(comparison), [left, right]) if left == right => *comparison == Comparison::Equal,
+            (Transfer::If(comparison), [left, right]) if left == right => {
+                *comparison == Comparison::Equal
+            }
             (Transfer::If(Comparison::Less), [Atom::Int(left), Atom::Int(right)]) => left < right,
-            (Transfer::If(Comparison::Equal), _) if operands.iter().all(|it| it.variable().is_none()) => false,
+            (Transfer::If(Comparison::Equal), _)
+                if operands.iter().all(|it| it.variable().is_none()) =>
+            {
+                false
+            }
             _ => return None,
         };
         Some(usize::from(!holds))

@@ -31,7 +31,10 @@ impl Budget {
     pub fn copy(&mut self, function: &Function) -> Option<Function> {
         let size = Some(function.size_up_to(LARGEST_COPY)).filter(|&size| size < LARGEST_COPY)?;
         self.0 = self.0.checked_sub(size + 1)?;
-        Some(Function { is_simplified: false, ..function.clone() })
+        Some(Function {
+            is_simplified: false,
+            ..function.clone()
+        })
     }
 }
 
@@ -55,7 +58,9 @@ pub fn run(program: &mut Program, census: &Census, budget: &mut Budget) -> bool 
             let copy = match copies.get(&key) {
                 Some(&copy) => copy,
                 None => {
-                    let Some(function) = budget.copy(&program[key.0]) else { continue };
+                    let Some(function) = budget.copy(&program[key.0]) else {
+                        continue;
+                    };
                     let copy = program.add(specialised(function, &key.1));
                     clean(program, copy);
                     copies.insert(key, copy);
@@ -76,21 +81,42 @@ pub fn run(program: &mut Program, census: &Census, budget: &mut Budget) -> bool 
 fn worthwhile(program: &Program, census: &Census) -> Vec<Vec<bool>> {
     let (mut applied, mut varying) = (Flow::new(program), Flow::new(program));
     for id in census.functions() {
-        let mut is_parameter: Vec<_> = program[id].parameter_positions().iter().map(Option::is_some).collect();
-        for Statement { results, operation, operands } in program[id].statements() {
+        let mut is_parameter: Vec<_> = program[id]
+            .parameter_positions()
+            .iter()
+            .map(Option::is_some)
+            .collect();
+        for Statement {
+            results,
+            operation,
+            operands,
+        } in program[id].statements()
+        {
             match *operation {
                 Operation::Apply => applied.mark(applied.atom(id, operands[0])),
                 Operation::Field(constructor, _) if program[constructor].family.len() > 1 => {}
                 Operation::Force | Operation::Field(..) => {
-                    applied.edge(applied.variable(id, results[0]), applied.atom(id, operands[0]));
-                    is_parameter[results[0].index()] = operands[0].variable().is_some_and(|it| is_parameter[it.index()]);
+                    applied.edge(
+                        applied.variable(id, results[0]),
+                        applied.atom(id, operands[0]),
+                    );
+                    is_parameter[results[0].index()] = operands[0]
+                        .variable()
+                        .is_some_and(|it| is_parameter[it.index()]);
                 }
                 _ => {}
             }
-            let Some(callee) = operation.function() else { continue };
+            let Some(callee) = operation.function() else {
+                continue;
+            };
             for (&parameter, &operand) in program[callee].parameters().iter().zip(operands) {
-                applied.edge(applied.variable(callee, parameter), applied.atom(id, operand));
-                let is_new = operand.variable().is_some_and(|it| !is_parameter[it.index()]);
+                applied.edge(
+                    applied.variable(callee, parameter),
+                    applied.atom(id, operand),
+                );
+                let is_new = operand
+                    .variable()
+                    .is_some_and(|it| !is_parameter[it.index()]);
                 if is_new && census.references.are_mutual(id, callee) {
                     varying.mark(varying.variable(callee, parameter));
                 }
@@ -99,8 +125,13 @@ fn worthwhile(program: &Program, census: &Census) -> Vec<Vec<bool>> {
     }
     let mut worthwhile = vec![Vec::new(); program.functions.len()];
     for id in census.functions() {
-        let nodes = program[id].parameters().iter().map(|&it| applied.variable(id, it));
-        worthwhile[id.index()] = nodes.map(|it| applied.is_marked(it) && !varying.is_marked(it)).collect();
+        let nodes = program[id]
+            .parameters()
+            .iter()
+            .map(|&it| applied.variable(id, it));
+        worthwhile[id.index()] = nodes
+            .map(|it| applied.is_marked(it) && !varying.is_marked(it))
+            .collect();
     }
     worthwhile
 }
@@ -113,18 +144,33 @@ fn sites(program: &Program, function: &Function, worthwhile: &[Vec<bool>]) -> Ve
     let mut sites = Vec::new();
     for label in function.labels() {
         for (index, statement) in function[label].statements.iter().enumerate() {
-            if matches!(statement.operation, Operation::Partial(_) | Operation::Construct(_)) && statement.operands.len() <= MOST_CAPTURES {
+            if matches!(
+                statement.operation,
+                Operation::Partial(_) | Operation::Construct(_)
+            ) && statement.operands.len() <= MOST_CAPTURES
+            {
                 built[statement.results[0].index()] = Some(statement);
             }
-            let wanted = statement.operation.function().and_then(|it| worthwhile.get(it.index()));
-            let Some(wanted) = wanted.filter(|it| it.contains(&true)) else { continue };
+            let wanted = statement
+                .operation
+                .function()
+                .and_then(|it| worthwhile.get(it.index()));
+            let Some(wanted) = wanted.filter(|it| it.contains(&true)) else {
+                continue;
+            };
             let (mut known, mut operands) = (Vec::new(), Atoms::new());
             for (position, &atom) in statement.operands.iter().enumerate() {
                 match atom.variable().map(|it| built[it.index()]) {
                     None if wanted[position] => known.push((position, Knowledge::Constant(atom))),
                     Some(Some(object)) if wanted[position] => {
-                        let types = object.operands.iter().map(|&it| program.type_of(function, it));
-                        known.push((position, Knowledge::Built(object.operation, types.collect())));
+                        let types = object
+                            .operands
+                            .iter()
+                            .map(|&it| program.type_of(function, it));
+                        known.push((
+                            position,
+                            Knowledge::Built(object.operation, types.collect()),
+                        ));
                         operands.extend_from_slice(&object.operands);
                     }
                     _ => operands.push(atom),
@@ -148,14 +194,19 @@ fn specialised(mut function: Function, known: &[(usize, Knowledge)]) -> Function
     };
     let mut arguments = Atoms::new();
     for (position, ty) in types.into_iter().enumerate() {
-        arguments.push(match known.iter().find(|it| it.0 == position).map(|it| &it.1) {
-            None => parameter(&mut function, ty),
-            Some(Knowledge::Constant(atom)) => *atom,
-            Some(Knowledge::Built(operation, types)) => {
-                let operands: Atoms = types.iter().map(|&ty| parameter(&mut function, ty)).collect();
-                function.emit(start, ty.evaluated(), *operation, &operands)
-            }
-        });
+        arguments.push(
+            match known.iter().find(|it| it.0 == position).map(|it| &it.1) {
+                None => parameter(&mut function, ty),
+                Some(Knowledge::Constant(atom)) => *atom,
+                Some(Knowledge::Built(operation, types)) => {
+                    let operands: Atoms = types
+                        .iter()
+                        .map(|&ty| parameter(&mut function, ty))
+                        .collect();
+                    function.emit(start, ty.evaluated(), *operation, &operands)
+                }
+            },
+        );
     }
     function[start].exit = Exit::jump(body, &arguments);
     function.touch();

@@ -36,17 +36,23 @@ impl Policy {
 fn may_grow(statement: &Statement) -> bool {
     match statement.operation {
         Operation::Arithmetic(Operator::Multiply) => true,
-        Operation::Arithmetic(Operator::Add | Operator::Subtract) => statement.operands.iter().all(|it| it.variable().is_some()),
+        Operation::Arithmetic(Operator::Add | Operator::Subtract) => {
+            statement.operands.iter().all(|it| it.variable().is_some())
+        }
         _ => false,
     }
 }
 
 pub fn run(program: &mut Program, census: &Census, policy: &mut Policy) -> bool {
     let is_short = |function: &Function| {
-        let is_plain = |it: &Statement| policy.allows(it) && !matches!(it.operation, Operation::Delay(_));
+        let is_plain =
+            |it: &Statement| policy.allows(it) && !matches!(it.operation, Operation::Delay(_));
         function.size_up_to(LARGEST_SPECULATED) < LARGEST_SPECULATED
             && function.statements().all(is_plain)
-            && function.blocks.iter().any(|it| it.exit.transfer == Transfer::Return)
+            && function
+                .blocks
+                .iter()
+                .any(|it| it.exit.transfer == Transfer::Return)
     };
     let short: Vec<_> = program.functions.iter().map(is_short).collect();
     let mut changed = false;
@@ -55,11 +61,24 @@ pub fn run(program: &mut Program, census: &Census, policy: &mut Policy) -> bool 
         // The operands that were delayed just now are not evaluated.
         let mut is_fresh = vec![false; function.variables.len()];
         let mut sites = Vec::new();
-        for label in function.labels().take_while(|_| function.size_up_to(LARGEST_CALLER) < LARGEST_CALLER) {
+        for label in function
+            .labels()
+            .take_while(|_| function.size_up_to(LARGEST_CALLER) < LARGEST_CALLER)
+        {
             for (index, statement) in function[label].statements.iter().enumerate() {
-                let (Operation::Delay(callee) | Operation::Fix(callee)) = statement.operation else { continue };
-                let has_fresh = statement.operands.iter().filter_map(|it| it.variable()).any(|it| is_fresh[it.index()]);
-                if short[callee.index()] && !has_fresh && statement.operation == Operation::Delay(callee) {
+                let (Operation::Delay(callee) | Operation::Fix(callee)) = statement.operation
+                else {
+                    continue;
+                };
+                let has_fresh = statement
+                    .operands
+                    .iter()
+                    .filter_map(|it| it.variable())
+                    .any(|it| is_fresh[it.index()]);
+                if short[callee.index()]
+                    && !has_fresh
+                    && statement.operation == Operation::Delay(callee)
+                {
                     sites.push((label, index));
                 } else {
                     is_fresh[statement.results[0].index()] = true;
@@ -79,7 +98,14 @@ pub fn run(program: &mut Program, census: &Census, policy: &mut Policy) -> bool 
 
 /// Puts the code of a thunk in place of the statement that makes it, and leaves the function to be
 /// tidied. Without `peeks`, all that the code forces, but for its result, must be evaluated.
-pub fn at(program: &mut Program, id: FunctionId, label: Label, index: usize, peeks: bool, policy: &mut Policy) {
+pub fn at(
+    program: &mut Program,
+    id: FunctionId,
+    label: Label,
+    index: usize,
+    peeks: bool,
+    policy: &mut Policy,
+) {
     let delay = program[id][label].statements[index].operation;
     let mut code = program[delay.function().expect("a thunk has a function")].clone();
     policy.relied |= code.statements().any(may_grow);
@@ -94,11 +120,25 @@ pub fn at(program: &mut Program, id: FunctionId, label: Label, index: usize, pee
         } else if matches!(block.exit.transfer, Transfer::Fault(_)) {
             block.exit = Exit::jump(give_up, &[]);
         }
-        while let Some(index) = code[label].statements.iter().rposition(|it| peeks && it.operation == Operation::Force) {
+        while let Some(index) = code[label]
+            .statements
+            .iter()
+            .rposition(|it| peeks && it.operation == Operation::Force)
+        {
             let mut statements = code[label].statements.split_off(index);
             statements[0].operation = Operation::Known;
-            let (operands, exit) = (statements[0].operands.clone(), std::mem::take(&mut code[label].exit));
-            let targets = [Block { statements, exit, ..Block::default() }, Block::ending(Exit::jump(give_up, &[]))];
+            let (operands, exit) = (
+                statements[0].operands.clone(),
+                std::mem::take(&mut code[label].exit),
+            );
+            let targets = [
+                Block {
+                    statements,
+                    exit,
+                    ..Block::default()
+                },
+                Block::ending(Exit::jump(give_up, &[])),
+            ];
             let targets = targets.map(|block| code.add(block));
             code[label].exit = Exit::new(Transfer::Peek, &operands, &targets);
         }

@@ -21,8 +21,12 @@ pub fn run(program: &mut Program, census: &Census) -> bool {
     let mut signatures: Vec<Signature> = vec![None; program.functions.len()];
     let mut callers = vec![Vec::new(); program.functions.len()];
     for id in census.functions() {
-        let callees = program[id].statements().filter_map(|it| it.operation.function());
-        callees.filter(|&it| census.references.are_mutual(id, it)).for_each(|it| callers[it.index()].push(id));
+        let callees = program[id]
+            .statements()
+            .filter_map(|it| it.operation.function());
+        callees
+            .filter(|&it| census.references.are_mutual(id, it))
+            .for_each(|it| callers[it.index()].push(id));
     }
     let mut demanded_thunks = vec![Vec::new(); program.functions.len()];
     let mut is_pending = vec![true; program.functions.len()];
@@ -34,7 +38,11 @@ pub fn run(program: &mut Program, census: &Census) -> bool {
             (signature, demanded_thunks[id.index()]) = analyse(&program[id], &signatures);
             if signature != signatures[id.index()] {
                 signatures[id.index()] = signature;
-                pending.extend(callers[id.index()].iter().filter(|it| !std::mem::replace(&mut is_pending[it.index()], true)));
+                pending.extend(
+                    callers[id.index()]
+                        .iter()
+                        .filter(|it| !std::mem::replace(&mut is_pending[it.index()], true)),
+                );
             }
         }
     }
@@ -48,7 +56,9 @@ pub fn run(program: &mut Program, census: &Census) -> bool {
             statement.operation = Operation::Call(callee.expect("a thunk has a function"));
             (function[result].lazy, function.is_simplified, changed) = (false, false, true);
         }
-        if let Some(demanded) = signatures[id.index()].as_ref().filter(|it| it.contains(&true))
+        if let Some(demanded) = signatures[id.index()]
+            .as_ref()
+            .filter(|it| it.contains(&true))
             && census.may_split(program, id)
         {
             take_evaluated(program, id, demanded);
@@ -76,7 +86,9 @@ fn analyse(function: &Function, signatures: &[Signature]) -> (Signature, Vec<(La
     let mut is_demanded = vec![false; function.variables.len()];
     let mut thunks = Vec::new();
     for label in function.labels().rev() {
-        let Some(mut demands) = at_exit(function, &function[label].exit, &entering) else { continue };
+        let Some(mut demands) = at_exit(function, &function[label].exit, &entering) else {
+            continue;
+        };
         demands.iter().for_each(|it| is_demanded[it.index()] = true);
         let mut returns = true;
         for (index, statement) in function[label].statements.iter().enumerate().rev() {
@@ -84,27 +96,50 @@ fn analyse(function: &Function, signatures: &[Signature]) -> (Signature, Vec<(La
                 Operation::Force => &[true],
                 Operation::Delay(_) if !is_demanded[statement.results[0].index()] => &[],
                 Operation::Delay(callee) | Operation::Call(callee) => {
-                    thunks.extend((statement.operation == Operation::Delay(callee)).then_some((label, index)));
+                    thunks.extend(
+                        (statement.operation == Operation::Delay(callee)).then_some((label, index)),
+                    );
                     returns = signatures[callee.index()].is_some();
-                    let Some(signature) = &signatures[callee.index()] else { break };
+                    let Some(signature) = &signatures[callee.index()] else {
+                        break;
+                    };
                     signature
                 }
                 _ => &[],
             };
-            statement.results.iter().for_each(|it| is_demanded[it.index()] = false);
-            let operands = statement.operands.iter().zip(wanted).filter(|it| *it.1).filter_map(|it| it.0.variable());
-            demands.extend(operands.filter(|&it| function[it].lazy && !std::mem::replace(&mut is_demanded[it.index()], true)));
+            statement
+                .results
+                .iter()
+                .for_each(|it| is_demanded[it.index()] = false);
+            let operands = statement
+                .operands
+                .iter()
+                .zip(wanted)
+                .filter(|it| *it.1)
+                .filter_map(|it| it.0.variable());
+            demands.extend(operands.filter(|&it| {
+                function[it].lazy && !std::mem::replace(&mut is_demanded[it.index()], true)
+            }));
         }
         demands.retain(|it| std::mem::take(&mut is_demanded[it.index()]));
         demands.sort();
         entering[label.index()] = returns.then_some(demands);
     }
-    let signature = |demands: Vec<Var>| function.parameters().iter().map(|it| demands.binary_search(it).is_ok()).collect();
+    let signature = |demands: Vec<Var>| {
+        function
+            .parameters()
+            .iter()
+            .map(|it| demands.binary_search(it).is_ok())
+            .collect()
+    };
     (entering.swap_remove(0).map(signature), thunks)
 }
 
 fn at_exit(function: &Function, exit: &Exit, entering: &[Demands]) -> Demands {
-    let mut ways = exit.targets.iter().filter_map(|it| entering[it.index()].as_ref());
+    let mut ways = exit
+        .targets
+        .iter()
+        .filter_map(|it| entering[it.index()].as_ref());
     if exit.transfer == Transfer::Return {
         return Some(Vec::new());
     }
@@ -112,8 +147,17 @@ fn at_exit(function: &Function, exit: &Exit, entering: &[Demands]) -> Demands {
     ways.for_each(|other| demands.retain(|it| other.binary_search(it).is_ok()));
     if let Some(target) = exit.jump_target() {
         let parameters = &function[target].parameters;
-        let argument = |variable| parameters.iter().position(|&it| it == variable).map_or(Some(variable), |index| exit.operands[index].variable());
-        demands = demands.into_iter().filter_map(argument).filter(|&it| function[it].lazy).collect();
+        let argument = |variable| {
+            parameters
+                .iter()
+                .position(|&it| it == variable)
+                .map_or(Some(variable), |index| exit.operands[index].variable())
+        };
+        demands = demands
+            .into_iter()
+            .filter_map(argument)
+            .filter(|&it| function[it].lazy)
+            .collect();
     }
     Some(demands)
 }

@@ -9,7 +9,12 @@ use crate::machine::{Function, FunctionId, Program};
 /// from 0 on.
 pub fn split(program: &mut Program, id: FunctionId) -> FunctionId {
     let function = &program[id];
-    let mut wrapper = Function::new(function.name.clone(), function.span, &function.parameter_types(), &function.results);
+    let mut wrapper = Function::new(
+        function.name.clone(),
+        function.span,
+        &function.parameter_types(),
+        &function.results,
+    );
     wrapper.is_wrapper = true;
     let mut worker = std::mem::replace(&mut program[id], wrapper);
     worker.is_simplified = false;

@@ -18,6 +18,7 @@ use pcf_syntax::outcome::{Fault, FaultKind, Limit};
 use pcf_syntax::typed::{BinderId, Builtin, PatternId, Side, TermId};
 use pcf_syntax::{IBig, Span};
 
+use super::approximants::Stage;
 use super::shared::Shared;
 
 /// An element of `D⊥`, found out. `?` is the `let v ⇐ d in …` of the textbooks: ⊥ if `d` is.
@@ -72,6 +73,8 @@ pub enum Rule {
     Builtin(Builtin, TermId),
     Inject(Side),
     Construct(u32),
+    /// `λd e. d`, from which tables make constant functions.
+    First,
 }
 
 /// An element of `D⊥`, which may not have been found out.
@@ -95,6 +98,10 @@ pub enum Question {
     Term(TermId, Env),
     /// What a variable of the pattern stands for, once the pattern has matched the element.
     Component(BinderId, PatternId, Lifted),
+    /// `πᵢ d`, for a tuple pattern in the unlifted domains.
+    Projection(usize, PatternId, Lifted),
+    /// This member of `Fⁿ ⊥`.
+    Approximant(BinderId, Shared<Stage>),
 }
 
 impl Lifted {

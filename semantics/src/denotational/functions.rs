@@ -36,6 +36,7 @@ impl Semantics<'_> {
             }
             Rule::Inject(side) => Value::Inject(side, Shared::new(argument)),
             Rule::Construct(tag) => Value::Constructed(tag, parts(arguments(&function, argument))),
+            Rule::First => self.force(&arguments(&function, argument)[0])?,
             Rule::Lambda(_) | Rule::Equations(_) => {
                 return self.choose_body(&function, &arguments(&function, argument));
             }

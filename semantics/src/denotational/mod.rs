@@ -12,25 +12,30 @@
 //! | `patterns` | matching |
 //! | `recursion` | definitions, and least fixed points |
 //! | `read_back` | from an element to what is printed |
+//! | `approximants`, `tables`, `samples` | what `denote` shows: `Fⁿ ⊥`, and functions as tables |
 //! | `resources`, `shared` | what a host needs and the mathematics does not: limits and memory |
 //!
 //! It reads the typed tree as it is, and shares nothing else with the compiler.
 
+mod approximants;
 mod domain;
 mod functions;
 mod patterns;
 mod read_back;
 mod recursion;
 mod resources;
-mod shared;
+mod samples;
+pub(crate) mod shared;
+pub mod tables;
 mod terms;
 #[cfg(test)]
 mod tests;
 
 use pcf_syntax::outcome::{Limits, Outcome};
-use pcf_syntax::typed::Main;
+use pcf_syntax::typed::{Group, Main};
 use pcf_syntax::{IBig, Program, Strategy};
 
+use approximants::Unfolding;
 use domain::{Env, Lifted, Meaning, Value};
 use recursion::Definitions;
 use resources::Resources;
@@ -59,6 +64,10 @@ pub fn measure(
 struct Semantics<'p> {
     program: &'p Program,
     lazy: bool,
+    /// Whether the lazy domains of tuples and functions have no ⊥ but their own least element.
+    unlifted: bool,
+    /// Which recursions stop short of their limits.
+    unfolding: Option<Unfolding>,
     definitions: Definitions<'p>,
     /// The part of every environment that gives the top-level names, by binder.
     top_level: Vec<Option<Lifted>>,
@@ -70,6 +79,8 @@ impl<'p> Semantics<'p> {
         Semantics {
             program,
             lazy: strategy.is_lazy(),
+            unlifted: false,
+            unfolding: None,
             definitions: Definitions::of(program),
             top_level: vec![None; program.binders.len()],
             resources,
@@ -78,7 +89,7 @@ impl<'p> Semantics<'p> {
 
     // ⟦d₁ … dₖ t⟧ n₁ … nⱼ = ⟦let d₁ in … let dₖ in t⟧∅ n₁ … nⱼ
     fn program(&mut self, main: Main, inputs: &[IBig]) -> Meaning {
-        self.define_top_level()?;
+        self.define_top_level(&self.program.groups)?;
         let mut result = self.meaning(main.term, &Env::EMPTY)?;
         for input in inputs {
             result = self.apply(result, Value::int(input.clone()).into())?;
@@ -86,8 +97,8 @@ impl<'p> Semantics<'p> {
         Ok(result)
     }
 
-    fn define_top_level(&mut self) -> Meaning<()> {
-        for group in &self.program.groups {
+    fn define_top_level(&mut self, groups: &[Group]) -> Meaning<()> {
+        for group in groups {
             let env = self.define(group, &Env::EMPTY)?;
             for definition in &group.definitions {
                 let meaning = self.look_up(definition.binder, &env);

@@ -3,7 +3,7 @@
 use pcf_syntax::typed::{BinderId, PatternId, PatternKind};
 
 use super::Semantics;
-use super::domain::{Env, Lifted, Meaning, Value};
+use super::domain::{Env, Lifted, Meaning, Question, Value, ill_typed};
 
 impl Semantics<'_> {
     /// `ρ[p ↦ d]`
@@ -18,6 +18,15 @@ impl Semantics<'_> {
             PatternKind::Wildcard => Ok(Some(env)),
             PatternKind::Variable(variable) => Ok(Some(env.with(*variable, subject.clone()))),
             PatternKind::Annotated(inner) => self.nested(|this| this.matches(*inner, subject, env)),
+            // Where ⊥ is (⊥, …, ⊥):  ρ[(p₁, …, pₙ) ↦ d] = ρ[p₁ ↦ π₁ d, …, pₙ ↦ πₙ d]
+            PatternKind::Tuple(patterns) if self.unlifted => {
+                let question = |index| Question::Projection(index, pattern, subject.clone());
+                let parts: Vec<_> = (0..patterns.len())
+                    .map(question)
+                    .map(Lifted::asking)
+                    .collect();
+                self.nested(|this| this.match_each(patterns, &parts, env))
+            }
             // ρ[p ↦ d] = let v ⇐ d in ρ[p ↦ v]
             pattern => {
                 let value = self.force(subject)?;
@@ -116,6 +125,15 @@ impl Semantics<'_> {
         self.nested(|this| {
             let env = this.match_surely(pattern, subject, Env::EMPTY)?;
             this.force(&this.look_up(variable, &env))
+        })
+    }
+
+    /// `πᵢ d`
+    #[inline(never)]
+    pub(super) fn projection(&mut self, index: usize, tuple: &Lifted) -> Meaning {
+        self.nested(|this| match this.force(tuple)? {
+            Value::Tuple(components) => this.force(&components[index]),
+            _ => ill_typed(),
         })
     }
 

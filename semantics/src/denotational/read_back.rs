@@ -56,7 +56,11 @@ impl Semantics<'_> {
 }
 
 /// How a value starts, and what is inside it.
-fn outermost_part(value: Value, ty: Type, types: &mut Types) -> (Part, Vec<(Lifted, Type)>) {
+pub(super) fn outermost_part(
+    value: Value,
+    ty: Type,
+    types: &mut Types,
+) -> (Part, Vec<(Lifted, Type)>) {
     match (types.kind(ty).clone(), value) {
         (TypeKind::Mu(_), value) => {
             let inner = vec![(value.into(), types.unfold(ty))];

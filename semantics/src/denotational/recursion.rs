@@ -89,7 +89,7 @@ impl Semantics<'_> {
     }
 
     /// The meaning of what `name` is defined as.
-    fn body_in(&self, name: BinderId, env: &Env) -> Lifted {
+    pub(super) fn body_in(&self, name: BinderId, env: &Env) -> Lifted {
         match self.definitions.body(name) {
             Body::Equations(definition) => {
                 Value::function(Rule::Equations(name), definition.arity(), env).into()
@@ -113,7 +113,9 @@ impl Semantics<'_> {
         let env = self.fixed_point(names.clone(), env);
         if !self.lazy {
             for name in names {
-                self.force(&self.look_up(name, &env))?;
+                if let Body::Constant(_) = self.definitions.body(name) {
+                    self.force(&self.look_up(name, &env))?;
+                }
             }
         }
         Ok(env)
@@ -127,7 +129,10 @@ impl Semantics<'_> {
     }
 
     /// The least `ρ' = ρ[x₁ ↦ ⟦t₁⟧ρ', …, xₙ ↦ ⟦tₙ⟧ρ']`, where `xᵢ` is defined as `tᵢ`.
-    fn fixed_point(&mut self, names: impl Iterator<Item = BinderId>, env: &Env) -> Env {
+    fn fixed_point(&mut self, names: impl Iterator<Item = BinderId> + Clone, env: &Env) -> Env {
+        if let Some(approximant) = self.approximant(names.clone(), env) {
+            return approximant;
+        }
         let mut constants = Vec::new();
         let mut members = Vec::new();
         for name in names {

@@ -278,7 +278,10 @@ impl Semantics<'_> {
             State::Known(answer) => return answer.clone(),
             State::Asked(span) => return bottom(FaultKind::SelfDependent, *span),
             State::Waiting(Question::Term(term, _)) => self.program[*term].span,
-            State::Waiting(Question::Component(variable, ..)) => self.program[*variable].span,
+            State::Waiting(
+                Question::Component(variable, ..) | Question::Approximant(variable, _),
+            ) => self.program[*variable].span,
+            State::Waiting(Question::Projection(_, pattern, _)) => self.program[*pattern].span,
         };
         self.resources.spend()?;
         let answer = match thunk.replace(State::Asked(span)) {
@@ -286,6 +289,8 @@ impl Semantics<'_> {
             State::Waiting(Question::Component(variable, pattern, subject)) => {
                 self.component(variable, pattern, &subject)
             }
+            State::Waiting(Question::Projection(index, _, tuple)) => self.projection(index, &tuple),
+            State::Waiting(Question::Approximant(name, stage)) => self.unfold(name, &stage),
             State::Known(_) | State::Asked(_) => unreachable!("it was waiting"),
         };
         thunk.replace(State::Known(answer.clone()));

@@ -27,6 +27,17 @@ pub struct Arguments {
     /// Use the lazy domains without lifted pairs and functions
     #[arg(long)]
     unlifted: bool,
+    /// The least integer at which functions are tabulated
+    #[arg(
+        long,
+        value_name = "INT",
+        default_value_t = 0,
+        allow_negative_numbers = true
+    )]
+    from: i64,
+    /// The greatest [default: 5 more than the least]
+    #[arg(long, value_name = "INT", allow_negative_numbers = true)]
+    to: Option<i64>,
     /// Print JSON
     #[arg(long)]
     json: bool,

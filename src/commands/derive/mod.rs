@@ -27,7 +27,7 @@ pub struct Arguments {
     typing: bool,
     #[command(flatten)]
     presentation: Presentation,
-    /// Stop after about N calls, loop turns and thunk entries [default: 100000]
+    /// Stop after about N calls, loop turns and thunk entries [default: 1000000]
     #[arg(long, value_name = "N", value_parser = count::<u64>)]
     fuel: Option<u64>,
     #[command(flatten)]

@@ -1,8 +1,101 @@
-//! `pcf equiv` on a `.pcf` file.
+//! `pcf equiv` on two terms of a `.pcf` file.
+
+use pcf_semantics::equivalence::{Experiment, Observation, Pair, Proof, Verdict};
+use pcf_syntax::{Source, Strategy};
+use serde_json::{Value, json};
 
 use super::Arguments;
-use crate::cli::{Exit, Status};
+use crate::cli::input::read_source;
+use crate::cli::{Exit, Status, output};
+use crate::settings::Budget;
 
-pub fn run(_: Arguments) -> Status {
-    Err(Exit::Usage.because("this build cannot do that for a .pcf file"))
+const FUEL: u64 = 1_000_000;
+
+pub fn run(arguments: Arguments) -> Status {
+    let (Some(left), Some(right)) = (&arguments.left, &arguments.right) else {
+        return Err(Exit::Usage.because("give the two terms with -l and -r"));
+    };
+    let mut source = match &arguments.file {
+        Some(file) => read_source(file)?,
+        None => Source::new("-l", ""),
+    };
+    let terms = [source.add("-l", left), source.add("-r", right)];
+    let pair = Pair::check(&source, terms).map_err(|errors| output::reject(&source, &errors))?;
+    let strategy = arguments.strategy.of(&pair.program);
+    let limits = Budget::of_fuel(arguments.fuel.unwrap_or(FUEL)).limits(strategy);
+    let verdict = pair.compare(strategy, &limits, arguments.contexts);
+    let sentence = sentence(&verdict, strategy);
+    if arguments.json {
+        let mut whole = json(&pair, &verdict, strategy);
+        whole["message"] = sentence.into();
+        output::line(whole)?;
+    } else if let Verdict::Different(experiment) = &verdict {
+        output::text(format_args!(
+            "-- {sentence}\n{}",
+            pair.exhibit(experiment, strategy).program
+        ))?;
+    } else {
+        output::line(sentence)?;
+    }
+    match verdict {
+        Verdict::Different(_) => Err(Exit::Negative),
+        _ => Ok(()),
+    }
+}
+
+fn sentence(verdict: &Verdict, strategy: Strategy) -> String {
+    match verdict {
+        Verdict::Different(_) => {
+            format!("The terms differ under {strategy}: this context tells them apart.")
+        }
+        Verdict::Equal(Proof::SameTerm) => {
+            "Proved equal: they are the same term, but for bound names and annotations.".into()
+        }
+        Verdict::Equal(Proof::SameDenotation) => {
+            format!("Proved equal under {strategy}: they have the same denotation.")
+        }
+        Verdict::Undecided { contexts, suspect } => {
+            let plural = if *contexts == 1 { "" } else { "s" };
+            let mut text = format!(
+                "Not told apart under {strategy} by the {contexts} context{plural} tried. That is no proof."
+            );
+            if let Some(Experiment { context, results }) = suspect {
+                let [left, right] = results.each_ref().map(Observation::describe);
+                text += &format!(
+                    "\nIn `{context}` the left {left} and the right {right}: they differ unless it \
+                     is only slow. Raise --fuel to wait longer."
+                );
+            }
+            text
+        }
+    }
+}
+
+fn json(pair: &Pair, verdict: &Verdict, strategy: Strategy) -> Value {
+    let (name, experiment) = match verdict {
+        Verdict::Equal(_) => ("equal", None),
+        Verdict::Different(experiment) => ("different", Some(experiment)),
+        Verdict::Undecided { suspect, .. } => ("undecided", suspect.as_ref()),
+    };
+    let mut whole = json!({"verdict": name, "strategy": strategy.name()});
+    if let Verdict::Undecided { contexts, .. } = verdict {
+        whole["contexts"] = (*contexts).into();
+    }
+    if let Some(experiment) = experiment {
+        let exhibit = pair.exhibit(experiment, strategy);
+        whole["context"] = experiment.context.as_str().into();
+        whole["program"] = exhibit.program.into();
+        for ((side, term), result) in ["left", "right"]
+            .iter()
+            .zip(exhibit.terms)
+            .zip(&experiment.results)
+        {
+            let printed = match result {
+                Observation::Prints(value) => Some(value.to_string()),
+                _ => None,
+            };
+            whole[side] = json!({"term": term, "result": printed, "behaviour": result.describe()});
+        }
+    }
+    whole
 }

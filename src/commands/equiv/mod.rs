@@ -39,6 +39,9 @@ pub struct Arguments {
     /// Give up a run after about N calls, loop turns and thunk entries [default: 1000000]
     #[arg(long, value_name = "N", value_parser = count::<u64>)]
     fuel: Option<u64>,
+    /// Try at most N contexts
+    #[arg(long, value_name = "N", value_parser = count::<usize>, default_value_t = 5000)]
+    contexts: usize,
     /// Print JSON
     #[arg(long)]
     json: bool,

@@ -1,7 +1,8 @@
 //! `pcf step`: the flags, and the choice of language.
 
-mod functional;
+pub mod functional;
 mod processes;
+mod walk;
 
 use crate::cli::exploring::Values;
 use crate::cli::input::Operands;
@@ -25,6 +26,10 @@ pub struct Arguments {
     /// Stop after N steps [default: 1000]
     #[arg(long, value_name = "N", value_parser = count::<u64>)]
     fuel: Option<u64>,
+    /// Stop at a term of more than N characters
+    #[arg(long, value_name = "N", value_parser = count::<usize>)]
+    #[arg(default_value_t = functional::EXTENT.bytes)]
+    max_term: usize,
     /// Print every step at once, even on a terminal
     #[arg(long)]
     all: bool,

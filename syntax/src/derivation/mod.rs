@@ -27,7 +27,7 @@ pub const MAX_DEPTH: usize = 200;
 const USUAL_SIZE: usize = 250;
 const MAX_SIZE: usize = 20_000;
 /// A judgement is cut after so many bytes.
-const MAX_JUDGEMENT: usize = 2000;
+pub const MAX_JUDGEMENT: usize = 2000;
 
 /// One use of a rule. All of its text is plain, on one line; the printers escape it.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -73,6 +73,12 @@ impl<'a> TypePrinter<'a> {
         self.variables.insert(variable, name);
     }
 
+    /// What `variable` is called.
+    pub fn variable(&mut self, variable: TypeVariable) -> String {
+        self.write_variable(variable);
+        std::mem::take(&mut self.text)
+    }
+
     pub fn show(&mut self, ty: Type) -> String {
         self.write(
             ty,

@@ -1,0 +1,144 @@
+//! `pcf compare`
+
+use pcf_semantics::operational::Costs;
+use pcf_semantics::operational::costs::{Row, explain, measure};
+use pcf_syntax::{Diagnostic, IBig, Source, Strategy};
+use serde_json::{Value, json};
+
+use crate::cli::columns::{abridge, columns};
+use crate::cli::input::{Checked, Operands};
+use crate::cli::outcome::reached;
+use crate::cli::{Status, output};
+use crate::settings::Budget;
+
+/// Run a program by value, by name and by need, and explain the differences
+#[derive(clap::Args)]
+#[command(after_help = "\
+The counts are by the language's rules, whatever the optimiser would do. The fuel is 1000000 unless
+you give another.
+
+Examples:
+  pcf compare -e '(\\x. x + x) (1 + 2)'
+  pcf compare factorial.pcf 10 --json")]
+pub struct Arguments {
+    #[command(flatten)]
+    operands: Operands,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    budget: Budget,
+}
+
+const FUEL: u64 = 1_000_000;
+const RESULT_WIDTH: usize = 32;
+
+pub const COUNTS: [&str; 5] = [
+    "calls",
+    "arithmetic",
+    "thunks made",
+    "thunks forced",
+    "deepest stack",
+];
+
+pub fn counts(costs: Costs) -> [u64; 5] {
+    [
+        costs.calls,
+        costs.arithmetic,
+        costs.thunks_made,
+        costs.thunks_forced,
+        costs.deepest,
+    ]
+}
+
+pub struct Comparison {
+    pub rows: [Row; 3],
+    pub explanations: Vec<Diagnostic>,
+    /// A sentence for each strategy that reached a limit.
+    pub limits: Vec<String>,
+}
+
+pub fn run(arguments: Arguments) -> Status {
+    let (checked, inputs) = arguments.operands.load()?;
+    if arguments.json {
+        let comparison = Comparison::of(&checked, &inputs, &arguments.budget);
+        return output::line(comparison.json(&checked.source));
+    }
+    print(&checked, &inputs, &arguments.budget)
+}
+
+pub fn print(checked: &Checked, inputs: &[IBig], budget: &Budget) -> Status {
+    let comparison = Comparison::of(checked, inputs, budget);
+    let headings = ["strategy", "result"]
+        .into_iter()
+        .chain(COUNTS)
+        .map(String::from);
+    let mut table = vec![headings.collect()];
+    for row in &comparison.rows {
+        let result = abridge(&row.reading.value.to_string(), RESULT_WIDTH);
+        let counts = counts(row.costs).map(|count| count.to_string());
+        table.push(
+            [row.strategy.to_string(), result]
+                .into_iter()
+                .chain(counts)
+                .collect(),
+        );
+    }
+    output::text(columns(&table, 2))?;
+    let colour = output::has_colour(&std::io::stdout());
+    for explanation in &comparison.explanations {
+        output::text(format_args!(
+            "\n{}",
+            explanation.render(&checked.source, colour)
+        ))?;
+    }
+    comparison.limits.iter().for_each(output::note);
+    Ok(())
+}
+
+impl Comparison {
+    pub fn of(checked: &Checked, inputs: &[IBig], budget: &Budget) -> Comparison {
+        let mut limits = Vec::new();
+        let rows = Strategy::ALL.map(|strategy| {
+            let given = budget.or_fuel(FUEL).limits(strategy);
+            let row = measure(checked.subject(strategy, inputs, &given));
+            let sentence = |limit| format!("under {strategy}, {}", reached(limit, &given));
+            limits.extend(row.reading.limit.map(sentence));
+            row
+        });
+        Comparison {
+            explanations: explain(&checked.program, &rows),
+            rows,
+            limits,
+        }
+    }
+
+    /// A key for each strategy. An explanation goes with the strategy that it is about.
+    pub fn json(&self, source: &Source) -> Value {
+        let row = |row: &Row| {
+            let mut object =
+                json!({"outcome": row.outcome(), "result": row.reading.value.to_string()});
+            for (name, count) in COUNTS.iter().zip(counts(row.costs)) {
+                object[name.replace(' ', "_")] = count.into();
+            }
+            let subject = format!("`{}`", row.strategy);
+            let explanation = self
+                .explanations
+                .iter()
+                .find(|note| note.title.starts_with(&subject));
+            object["explanation"] = explanation.map_or(Value::Null, |note| {
+                let label = &note.labels[0];
+                let place = source.locate(label.span.start);
+                json!({
+                    "message": format!("{}: {}", note.title, label.message),
+                    "term": source.slice(label.span),
+                    "file": place.file,
+                    "line": place.line,
+                    "column": place.column,
+                })
+            });
+            (row.strategy.name(), object)
+        };
+        self.rows.iter().map(row).collect()
+    }
+}
