@@ -18,7 +18,6 @@
 //! The library prints nothing. Programs may run on many threads at once, and each run frees what
 //! it used. To run a program that may not end, give it [`Options::fuel`].
 #![warn(missing_docs)]
-#![allow(dead_code, reason = "the commands that use the rest are on their way")]
 
 mod cli;
 mod commands;

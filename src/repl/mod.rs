@@ -13,7 +13,7 @@ use pcf_syntax::{Source, Strategy};
 
 use crate::cli::input::{self, Checked};
 use crate::cli::{Exit, Status, outcome, output};
-use crate::commands::run;
+use crate::commands::{compare, run, step};
 use crate::settings::Settings;
 use lines::{Line, Lines};
 use session::{Entry, Extended, Kind, Refusal, Session};
@@ -313,13 +313,11 @@ impl Repl {
     }
 
     fn step(&mut self, text: &str) -> Status {
-        let _ = self.term(text)?;
-        Err(Exit::Usage.because("this build lacks that command"))
+        step::functional::print(&self.term(text)?, self.current_strategy())
     }
 
     fn compare(&mut self, text: &str) -> Status {
-        let _ = self.term(text)?;
-        Err(Exit::Usage.because("this build lacks that command"))
+        compare::print(&self.term(text)?, &[], &self.settings.budget)
     }
 
     fn strategy(&mut self, name: &str) -> Status {

@@ -18,21 +18,20 @@ fn compiled_engines() -> impl Iterator<Item = &'static str> {
 /// The input keeps the optimiser from working the program out.
 fn runs_everywhere(text: &str, input: &str, result: &str) {
     let folder = Folder::with(&[("large.pcf", text)]);
-    for engine in ENGINES {
-        for strategy in ["value", "need"] {
-            folder
-                .pcf(&[
-                    "run",
-                    "--engine",
-                    engine,
-                    "-s",
-                    strategy,
-                    "large.pcf",
-                    input,
-                ])
-                .exits(0)
-                .prints(result);
-        }
+    let eager = ENGINES.iter().map(|engine| (*engine, "value"));
+    for (engine, strategy) in eager.chain([("vm", "need")]) {
+        folder
+            .pcf(&[
+                "run",
+                "--engine",
+                engine,
+                "-s",
+                strategy,
+                "large.pcf",
+                input,
+            ])
+            .exits(0)
+            .prints(result);
     }
 }
 

@@ -48,7 +48,6 @@ pub fn run(arguments: Arguments) -> Status {
 }
 
 /// Prints all the steps, as the command does by default when it is not on a terminal.
-#[allow(dead_code, reason = "the REPL is about to use it")]
 pub fn print(checked: &Checked, strategy: Strategy) -> Status {
     let limits = limits(EXTENT, strategy);
     let mut trace = Trace::new(checked.subject(strategy, &[], &limits), EXTENT);
