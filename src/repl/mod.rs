@@ -1,5 +1,6 @@
-//! The read-eval-print loop: gathers lines into entries, and acts on each.
+//! The read-eval-print loop: acts on each entry and each command.
 
+mod gather;
 mod lines;
 mod session;
 
@@ -15,6 +16,7 @@ use crate::cli::input::{self, Checked};
 use crate::cli::{Exit, Status, outcome, output};
 use crate::commands::{compare, run, step};
 use crate::settings::Settings;
+use gather::{Gatherer, Request};
 use lines::{Line, Lines};
 use session::{Entry, Extended, Kind, Refusal, Session};
 
@@ -25,10 +27,8 @@ pub struct Repl {
     /// What the last `strategy` line said. `settings` wins over it.
     declared_strategy: Option<Strategy>,
     files: Vec<PathBuf>,
-    /// The lines of an entry that is not finished.
-    pending: String,
-    /// The last entry, which the next one may turn out to continue.
-    previous: String,
+    /// The last entry that declared anything.
+    last_definition: String,
     entries: usize,
     has_quit: bool,
 }
@@ -79,8 +79,7 @@ impl Repl {
             interrupt,
             declared_strategy: None,
             files: Vec::new(),
-            pending: String::new(),
-            previous: String::new(),
+            last_definition: String::new(),
             entries: 0,
             has_quit: false,
         })
@@ -94,107 +93,40 @@ impl Repl {
                 "pcf {version}, evaluating by {strategy}. Type :help for help."
             ))?;
         }
-        let mut is_in_block = false;
+        let mut gatherer = Gatherer::default();
         while !self.has_quit {
-            let prompt = if self.pending.is_empty() && !is_in_block {
-                "pcf> "
-            } else {
+            let prompt = if gatherer.is_waiting() {
                 "...> "
+            } else {
+                "pcf> "
             };
-            let status = match lines.next(prompt, self.session.names())? {
-                Line::Text(line) if matches!(line.trim(), ":{" | ":}") => {
-                    is_in_block = line.trim() == ":{";
-                    self.submit()
-                }
-                Line::Text(line) if is_in_block => {
-                    self.pending += &(line + "\n");
-                    Ok(())
-                }
-                // What is pasted may be a program, or may be a run of terms and commands.
-                Line::Text(paste)
-                    if paste.contains('\n') && Entry::parse(Source::new("", &paste)).is_err() =>
-                {
-                    paste.lines().try_for_each(|line| carry_on(self.take(line)))
-                }
-                Line::Text(line) => self.take(&line),
-                Line::Cancel => {
-                    (self.pending, is_in_block) = (String::new(), false);
-                    Ok(())
-                }
+            match lines.next(prompt, self.session.names())? {
+                Line::Text(text) => self.serve(gatherer.take(&text))?,
+                Line::Cancel => gatherer = Gatherer::default(),
                 Line::End => break,
-            };
-            carry_on(status)?;
-        }
-        carry_on(self.submit())
-    }
-
-    fn take(&mut self, line: &str) -> Status {
-        let start = line.trim_start();
-        if let Some(command) = start
-            .strip_prefix(':')
-            .filter(|rest| !rest.starts_with(':'))
-        {
-            carry_on(self.submit())?;
-            return self.command(command);
-        }
-        if self.pending.is_empty() {
-            if start.starts_with('|') {
-                self.pending = std::mem::take(&mut self.previous);
             }
-        } else if start.is_empty() {
-            return self.submit();
-        } else if start == line && !start.starts_with('|') && !self.is_unfinished() {
-            // The arms or constructors that were pending are complete after all.
-            carry_on(self.submit())?;
         }
-        self.pending += &format!("{line}\n");
-        if start.starts_with('|') || self.is_unfinished() {
-            Ok(())
-        } else {
-            self.submit()
-        }
+        self.serve(gatherer.finish())
     }
 
-    /// Whether the pending lines lack only what further lines could bring.
-    fn is_unfinished(&self) -> bool {
-        let parse = |more: &str| Entry::parse(Source::new("", format!("{}{more}", self.pending)));
-        let first_error = |more| {
-            parse(more)
-                .err()
-                .and_then(|refusal| refusal.errors.into_iter().next())
-        };
-        match parse("") {
-            Ok(entry) => {
-                entry.term.is_none()
-                    && entry
-                        .declarations
-                        .last()
-                        .is_some_and(|last| last.kind == Kind::Signature)
-            }
-            // Only an error at the very end depends on what follows. This would close a comment.
-            Err(refusal) => refusal.errors.into_iter().next() != first_error(" *)"),
-        }
+    fn serve(&mut self, requests: Vec<Request>) -> Status {
+        requests.into_iter().try_for_each(|request| match request {
+            _ if self.has_quit => Ok(()),
+            Request::Entry(text) => carry_on(self.enter(text)),
+            Request::Command(line) => carry_on(self.command(&line)),
+        })
     }
 
-    fn submit(&mut self) -> Status {
-        let text = dedent(&std::mem::take(&mut self.pending));
-        if text.trim().is_empty() {
-            return Ok(());
-        }
+    fn enter(&mut self, text: String) -> Status {
         let start = Instant::now();
-        let before = std::mem::replace(&mut self.previous, text.clone());
         let entry = self.parse(&text)?;
-        if entry.term.is_none() && entry.declarations.is_empty() {
-            // A comment does not part one equation from the next.
-            self.previous = before.clone();
-        }
-        let extended = match self.with_further_equation(&before, &entry) {
-            Some(extended) => {
-                self.previous.insert_str(0, &before);
-                extended
-            }
-            None => self.session.with(entry.clone()).map_err(refuse)?,
+        let (extended, text) = match self.with_further_equation(&entry) {
+            Some(extended) => (extended, self.last_definition.clone() + &text),
+            None => (self.session.with(entry.clone()).map_err(refuse)?, text),
         };
+        if !entry.declarations.is_empty() {
+            self.last_definition = text;
+        }
         let checked = self.adopt(extended, &entry);
         announce(&checked, &entry)?;
         if entry.term.is_some() {
@@ -204,8 +136,9 @@ impl Repl {
         }
     }
 
-    /// Takes `f n = ...` straight after `f 0 = ...` for a further equation, if it can be reached.
-    fn with_further_equation(&self, before: &str, entry: &Entry) -> Option<Extended> {
+    /// Takes `f n = ...` after `f 0 = ...` for a further equation, if it can be reached.
+    fn with_further_equation(&self, entry: &Entry) -> Option<Extended> {
+        let before = &self.last_definition;
         let first = entry
             .declarations
             .first()
@@ -339,7 +272,7 @@ impl Repl {
         let session = self.session.without_file(source.name());
         self.files.retain(|known| *known != file);
         self.files.push(file);
-        self.previous.clear();
+        self.last_definition.clear();
         let entry = Entry {
             term: None,
             ..Entry::parse(source).map_err(refuse)?
@@ -442,18 +375,6 @@ fn type_of_term(Checked { program, .. }: &Checked) -> String {
         .main
         .map(|main| program.types.show(main.result))
         .unwrap_or_default()
-}
-
-/// Takes the first line's indentation off every line, so that an entry never continues another.
-fn dedent(text: &str) -> String {
-    let first = text
-        .lines()
-        .find(|line| !line.trim().is_empty())
-        .unwrap_or("");
-    let margin = &first[..first.len() - first.trim_start().len()];
-    text.split_inclusive('\n')
-        .map(|line| line.strip_prefix(margin).unwrap_or(line))
-        .collect()
 }
 
 /// Reads a path as a shell would, as completion writes it so; but bare spaces belong to it.

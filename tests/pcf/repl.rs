@@ -124,8 +124,13 @@ fn an_equation_that_can_be_reached_adds_to_the_one_before() {
 > f 0 = 1
 f : int -> int
 > -- otherwise:
+> f n = misspelt
+> f 0
+1 : int
 > f n = n * f (n - 1)
 f : int -> int
+> f 3
+6 : int
 > f n = n
 f : a -> a
 > f 5
@@ -137,6 +142,29 @@ g : int -> int
 > g 5
 120 : int",
     );
+}
+
+#[test]
+fn a_let_whose_in_never_comes_is_a_definition() {
+    session(
+        "
+> let x = 5
+> in x + 1
+6 : int
+> let rec f n = if n then 0 else 2 + f (n - 1)
+> f 4
+f : int -> int
+8 : int
+> x",
+    )
+    .says("`x` is not defined");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn each_run_gives_back_its_memory() {
+    let ended = Folder::with(&[]).shell("ulimit -v 400000; yes '[1]' | head -50 | pcf repl");
+    ended.exits(0).prints(&["[1] : list int"; 50].join("\n"));
 }
 
 #[test]
