@@ -24,6 +24,7 @@ mod commands;
 mod engine;
 mod executable;
 mod harness;
+mod imperative;
 mod library;
 mod memory;
 mod package;

@@ -5,5 +5,7 @@ pub mod ccs;
 pub mod equivalence;
 pub mod explore;
 pub mod expression;
+pub mod imp;
+mod interner;
 pub mod logic;
 pub mod lts;

@@ -75,6 +75,14 @@ impl Input {
                 Exit::Usage.because(format!("{} holds processes, {commands}", name_of(file)))
             );
         }
+        if let Some(file) = self
+            .file
+            .as_deref()
+            .filter(|file| crate::imperative::is_imperative(file))
+        {
+            let advice = "is an imperative program; `pcf translate` makes a .pcf program of it for this command";
+            return Err(Exit::Usage.because(format!("{} {advice}", name_of(file))));
+        }
         let term = self.term.as_deref();
         let file = match &self.file {
             Some(file) => file,

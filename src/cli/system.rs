@@ -12,6 +12,7 @@ use pcf_syntax::{Diagnostic, Source, Span};
 use super::exploring::{StateLimit, Values};
 use super::input::{name_of, read_past};
 use super::{Exit, Status, output};
+use crate::imperative::{self, Evaluation};
 
 const MAX_AUT_BYTES: usize = 2000 << 20;
 
@@ -155,13 +156,20 @@ pub struct Unfolded {
     pub origins: Vec<u32>,
 }
 
-/// Reads and explores the operands `FILE [P]`.
+/// Reads and explores the operands `FILE [P]` or `F.imp [x=4 ...]`.
 pub fn load(
     file: &Path,
-    start: Option<&str>,
+    words: &[String],
+    evaluation: Evaluation,
     values: &Values,
     limit: StateLimit,
 ) -> Status<System> {
+    if imperative::serves(Some(file), &evaluation)? {
+        return imperative::system(file, words, evaluation, values, limit);
+    } else if words.len() > 1 {
+        return Err(Exit::Usage.because("give one process, in quotes if it has spaces"));
+    }
+    let start = words.first().map(String::as_str);
     let mut description = Description::read(file)?;
     let Unfolded { lts, origins } = description.unfold(start, None, values, limit)?;
     let name = Box::new(move |state| description.name(origins[state as usize]));

@@ -2,6 +2,7 @@
 
 use crate::cli::input::{Checked, Operands};
 use crate::cli::{Status, output, system};
+use crate::imperative::{Loaded, is_imperative};
 
 /// Check a program, and print the type of its final term
 #[derive(clap::Args)]
@@ -19,6 +20,16 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Status {
+    if arguments
+        .operands
+        .input
+        .file
+        .as_deref()
+        .is_some_and(is_imperative)
+    {
+        return Loaded::from_operands(&arguments.operands, Default::default())?
+            .print_declarations();
+    }
     if let Some(file) = system::of_processes(&arguments.operands.input.file) {
         return output::text(system::Description::read(file)?.summary());
     }

@@ -23,7 +23,8 @@ Examples:
   pcf fuzz --seed 1 --count 1000
   pcf fuzz --seed 2 --count 1_000_000 --sample
   pcf fuzz --seed 1 --count 20 --emit programs
-  pcf fuzz --core -s name --against './my-interpreter {}'")]
+  pcf fuzz --core -s name --against './my-interpreter {}'
+  pcf fuzz --language imp --seed 1")]
 #[command(mut_arg("strategy", |flag| {
     flag.help("Check only this strategy [default: all three, or value with --against]")
 }))]
@@ -37,6 +38,9 @@ pub struct Arguments {
     /// The number of the first program
     #[arg(long, value_name = "N", default_value = "1", value_parser = count::<u64>)]
     start: u64,
+    /// Which programs to make; for imp, all of its semantics are compared
+    #[arg(long, default_value = "pcf", value_parser = ["pcf", "imp"])]
+    language: String,
     /// Keep to the textbook's PCF: numerals, + - *, if, \, application and rec
     #[arg(long)]
     core: bool,
@@ -77,6 +81,11 @@ pub fn run(arguments: Arguments) -> Status {
     if let Some(command) = &arguments.against {
         against::try_out(command, arguments.timeout.get().into())?;
     }
+    if arguments.language == "imp"
+        && (arguments.core || arguments.sample || arguments.against.is_some())
+    {
+        return Err(Exit::Usage.because("--core, --sample and --against are for .pcf programs"));
+    }
     let cores = arguments.jobs.or(thread::available_parallelism().ok());
     let campaign = Campaign {
         seed: arguments.seed.unwrap_or_else(|| fastrand::u32(..).into()),
@@ -104,6 +113,9 @@ pub fn run(arguments: Arguments) -> Status {
     };
     if arguments.seed.is_none() {
         output::note(format!("the seed is {}", campaign.seed));
+    }
+    if arguments.language == "imp" {
+        return crate::imperative::fuzz::run(&campaign);
     }
     let tally = campaign.run()?;
     output::line(&tally)?;

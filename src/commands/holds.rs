@@ -13,6 +13,7 @@ use crate::cli::exploring::{StateLimit, Values};
 use crate::cli::input::{is_dash, read_source};
 use crate::cli::system::{self, System, exceeded};
 use crate::cli::{Exit, Status, output};
+use crate::imperative::Evaluation;
 
 /// Check that a process satisfies a formula of Hennessy-Milner logic
 #[derive(clap::Args)]
@@ -30,7 +31,7 @@ pub struct Arguments {
     #[arg(value_hint = ValueHint::FilePath)]
     file: PathBuf,
     /// For a .ccs file the process, and then the formula; a formula - is read from standard input
-    #[arg(value_name = "[PROCESS] FORMULA", required = true, num_args = 1..=2)]
+    #[arg(value_name = "[PROCESS] FORMULA", required = true, num_args = 1..)]
     words: Vec<String>,
     /// Print JSON
     #[arg(long)]
@@ -39,6 +40,8 @@ pub struct Arguments {
     values: Values,
     #[command(flatten)]
     limit: StateLimit,
+    #[command(flatten)]
+    imperative: Evaluation,
 }
 
 pub fn run(
@@ -48,14 +51,14 @@ pub fn run(
         json,
         values,
         limit,
+        imperative,
     }: Arguments,
 ) -> Status {
     let is_model = file
         .extension()
         .is_some_and(|extension| extension.eq_ignore_ascii_case("ccs"));
     let (process, text) = match &words[..] {
-        [process, text] => (Some(process.as_str()), text),
-        [text] if !is_model => (None, text),
+        [process @ .., text] if !(is_model && process.is_empty()) => (process, text),
         _ => {
             return Err(
                 Exit::Usage.because("give a process, and then the formula as one quoted word")
@@ -71,7 +74,7 @@ pub fn run(
     };
     let formula = logic::parse(&source, source.first_file())
         .map_err(|error| output::reject(&source, &[error]))?;
-    let system = system::load(&file, process, &values, limit)?;
+    let system = system::load(&file, process, imperative, &values, limit)?;
     note_absent_actions(&formula.labels, &system.lts.labels);
     let answer = limit
         .with_bounds(|bounds| logic::check(&system.lts, &formula, bounds))

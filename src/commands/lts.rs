@@ -11,6 +11,7 @@ use crate::cli::destination::Destination;
 use crate::cli::exploring::{StateLimit, Values};
 use crate::cli::system::{self, System, counted, exceeded};
 use crate::cli::{Status, output};
+use crate::imperative::Evaluation;
 
 /// Build the transition system of a process, and count, export or draw it
 #[derive(clap::Args)]
@@ -23,8 +24,8 @@ pub struct Arguments {
     /// A .ccs, .aut or .imp file; - is standard input
     #[arg(value_hint = ValueHint::FilePath)]
     file: PathBuf,
-    /// For a .ccs file, the process: a name or any expression
-    process: Option<String>,
+    /// For a .ccs file, the process: a name or any expression; for an .imp file, x=4 ...
+    process: Vec<String>,
     /// Take the quotient by this bisimilarity
     #[arg(long, alias = "minimize", value_enum, value_name = "BY")]
     minimise: Option<Bisimilarity>,
@@ -44,6 +45,8 @@ pub struct Arguments {
     values: Values,
     #[command(flatten)]
     limit: StateLimit,
+    #[command(flatten)]
+    imperative: Evaluation,
 }
 
 #[derive(ValueEnum, Clone, Copy, PartialEq)]
@@ -74,7 +77,7 @@ pub fn run(arguments: Arguments) -> Status {
         .as_ref()
         .map(|path| Destination::new(path, [file]))
         .transpose()?;
-    let mut system = system::load(file, process.as_deref(), values, *limit)?;
+    let mut system = system::load(file, process, arguments.imperative, values, *limit)?;
     if let Some(by) = arguments.minimise {
         let minimal =
             limit.with_bounds(|bounds| minimise(&system.lts, by == Bisimilarity::Weak, bounds));

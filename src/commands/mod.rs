@@ -15,10 +15,13 @@ mod holds;
 mod lsp;
 mod lts;
 mod man;
+mod outcomes;
 mod repl;
 mod report;
 pub mod run;
 pub mod step;
+mod traces;
+mod translate;
 mod verify;
 
 use std::path::Path;
@@ -55,6 +58,9 @@ enum Command {
     Denote(denote::Arguments),
     Equiv(equiv::Arguments),
     Report(report::Arguments),
+    Outcomes(outcomes::Arguments),
+    Traces(traces::Arguments),
+    Translate(translate::Arguments),
     Dump(dump::Arguments),
     Compile(compile::Arguments),
     Build(build::Arguments),
@@ -97,6 +103,9 @@ pub fn main() -> Status {
         Command::Denote(arguments) => denote::run(arguments),
         Command::Equiv(arguments) => equiv::run(arguments),
         Command::Report(arguments) => report::run(arguments),
+        Command::Outcomes(arguments) => outcomes::run(arguments),
+        Command::Traces(arguments) => traces::run(arguments),
+        Command::Translate(arguments) => translate::run(arguments),
         Command::Dump(arguments) => dump::run(arguments),
         Command::Compile(arguments) => compile::run(arguments),
         Command::Build(arguments) => build::run(arguments),

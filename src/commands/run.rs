@@ -9,6 +9,7 @@ use pcf_syntax::outcome::Limits;
 use crate::cli::input::{Checked, Operands, Stored, Text};
 use crate::cli::{Status, outcome, output};
 use crate::engine::{Code, Engine};
+use crate::imperative::{self, Scheduling};
 use crate::settings::Settings;
 
 /// Evaluate a program, applied to any integers that follow it
@@ -19,15 +20,28 @@ Examples:
   pcf run factorial.pcf -e 'factorial 5 + 1'
   pcf run -e '\\x y. x * y' 6 -7
   pcf run -s need --print-limit 5 -e 'rec s. 1 :: s'
-  pcf run --engine vm --fuel 1000000 --stats program.pcf")]
+  pcf run --engine vm --fuel 1000000 --stats program.pcf
+  pcf run euclid.imp x=1071 y=462")]
 pub struct Arguments {
     #[command(flatten)]
     operands: Operands,
     #[command(flatten)]
     settings: Settings,
+    #[command(flatten)]
+    imperative: Scheduling,
 }
 
 pub fn run(arguments: Arguments) -> Status {
+    if imperative::serves(
+        arguments.operands.input.file.as_deref(),
+        &arguments.imperative,
+    )? {
+        return imperative::run::run(
+            &arguments.operands,
+            &arguments.imperative,
+            &arguments.settings,
+        );
+    }
     let (input, integers) = arguments.operands.split()?;
     from_source(input.read()?, &integers, &arguments.settings)
 }

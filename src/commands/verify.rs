@@ -9,6 +9,7 @@ use crate::cli::{Exit, Status, output};
 use crate::harness::witnesses::every_run;
 use crate::harness::worker::Worker;
 use crate::harness::{Denotation, Failure, GivenLimits, Job, Profile, Run, Verdict, abridged};
+use crate::imperative;
 use crate::settings::{Budget, StrategyFlag, count};
 
 /// Check every engine, with and without the optimiser, against the denotation
@@ -20,7 +21,8 @@ are inconclusive.
 Examples:
   pcf verify factorial.pcf 30
   pcf verify --gc-stress -s need stream.pcf
-  pcf verify -e 'fst (1, bot)'")]
+  pcf verify -e 'fst (1, bot)'
+  pcf verify peterson.imp")]
 #[command(mut_arg("strategy", |flag| flag.help("Check only this strategy [default: all three]")))]
 #[command(mut_arg("fuel", |flag| flag.help(format!("The fuel of each run [default: {FUEL}]"))))]
 pub struct Arguments {
@@ -37,12 +39,26 @@ pub struct Arguments {
     #[arg(long, value_name = "SECONDS", default_value = "20", value_parser = count::<u64>)]
     #[arg(help_heading = "Limits")]
     timeout: u64,
+    #[command(flatten)]
+    imperative: imperative::verify::Flags,
 }
 
 const FUEL: u64 = 2_000_000;
 const RAISE: &str = "raise the limits with --fuel, --max-stack, --max-heap or --timeout";
 
 pub fn run(arguments: Arguments) -> Status {
+    if imperative::serves(
+        arguments.operands.input.file.as_deref(),
+        &arguments.imperative,
+    )? {
+        let Arguments {
+            operands,
+            imperative,
+            budget,
+            ..
+        } = &arguments;
+        return imperative::verify::run(operands, imperative, budget, budget.fuel.unwrap_or(FUEL));
+    }
     let (input, integers) = arguments.operands.split()?;
     let text = input.read()?;
     let budget = arguments.budget;

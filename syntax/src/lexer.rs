@@ -129,11 +129,11 @@ fn indentation_of(line: &str) -> u32 {
 }
 
 /// The spaces of no width separate tokens too, but indent nothing.
-fn is_space(c: char) -> bool {
+pub fn is_space(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{180e}' | '\u{200b}' | '\u{2060}' | '\u{feff}')
 }
 
-fn starts_name(c: char) -> bool {
+pub fn starts_name(c: char) -> bool {
     match c {
         'λ' | 'μ' | 'µ' => false,
         _ if c.is_ascii() => c.is_ascii_alphabetic() || c == '_',

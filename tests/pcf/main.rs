@@ -5,6 +5,7 @@ mod binary;
 mod cases;
 mod editors;
 mod formatter;
+mod imperative;
 mod library;
 mod manual;
 mod packages;

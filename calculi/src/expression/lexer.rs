@@ -3,8 +3,7 @@
 //! Lexing never fails: what is no token becomes one that no rule accepts.
 
 use logos::{Lexer, Logos};
-use pcf_syntax::{Diagnostic, Source, Span};
-use unicode_normalization::char::is_combining_mark;
+use pcf_syntax::{Diagnostic, Source, Span, continues_name, is_space, starts_name};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[rustfmt::skip]
@@ -212,18 +211,6 @@ pub fn unquote(literal: &str) -> Option<char> {
             char::from_u32(u32::from_str_radix(digits, 16).ok()?)
         }
     }
-}
-
-fn is_space(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '\u{180e}' | '\u{200b}' | '\u{2060}' | '\u{feff}')
-}
-
-fn starts_name(c: char) -> bool {
-    (c.is_alphabetic() || c == '_') && !matches!(c, 'λ' | 'μ' | 'µ')
-}
-
-fn continues_name(c: char) -> bool {
-    starts_name(c) || c.is_numeric() || c == '\'' || is_combining_mark(c)
 }
 
 fn take_while(lexer: &mut Lexer<Kind>, wanted: impl Fn(char) -> bool) {

@@ -22,9 +22,9 @@ mod value;
 use std::ops::Index;
 
 use pcf_syntax::{Diagnostic, Source, Span};
-use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
+use crate::interner::Interner;
 pub use evaluate::{Discipline, Environment, Fault, FaultKind, Order};
 pub use reduce::Reduction;
 pub use value::{Type, Value};
@@ -34,9 +34,12 @@ pub use value::{Type, Value};
 pub struct Expressions {
     /// Parts come before wholes.
     nodes: Vec<Node>,
-    spellings: Vec<String>,
-    names: FxHashMap<String, Name>,
+    pub names: Names,
 }
+
+/// Spellings, compared after normalisation.
+#[derive(Clone, Debug, Default)]
+pub struct Names(Interner<String>);
 
 #[derive(Clone, Debug)]
 struct Node {
@@ -119,23 +122,11 @@ impl Expressions {
     }
 
     pub fn name(&mut self, spelling: &str) -> Name {
-        self.find(spelling).unwrap_or_else(|| {
-            let name = Name(self.spellings.len() as u32);
-            self.spellings.push(spelling.nfc().collect());
-            self.names.insert(spelling.nfc().collect(), name);
-            name
-        })
-    }
-
-    pub fn find(&self, spelling: &str) -> Option<Name> {
-        match spelling.is_ascii() {
-            true => self.names.get(spelling).copied(),
-            false => self.names.get(&spelling.nfc().collect::<String>()).copied(),
-        }
+        self.names.insert(spelling)
     }
 
     pub fn spelling(&self, name: Name) -> &str {
-        &self.spellings[name.0 as usize]
+        &self.names[name]
     }
 
     pub fn span(&self, id: ExpressionId) -> Span {
@@ -167,6 +158,28 @@ impl Expressions {
             Expression::Literal(value) => Some(value),
             _ => None,
         })
+    }
+}
+
+impl Names {
+    pub fn insert(&mut self, spelling: &str) -> Name {
+        Name(self.0.insert(spelling.nfc().collect()))
+    }
+
+    pub fn find(&self, spelling: &str) -> Option<Name> {
+        self.0.find(&spelling.nfc().collect()).map(Name)
+    }
+
+    pub fn all(&self) -> &[String] {
+        self.0.all()
+    }
+}
+
+impl Index<Name> for Names {
+    type Output = str;
+
+    fn index(&self, name: Name) -> &str {
+        &self.0[name.0]
     }
 }
 

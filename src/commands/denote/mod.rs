@@ -1,9 +1,11 @@
 //! `pcf denote`: the flags, and the choice of language.
 
 mod functional;
+mod imperative;
 
 use crate::cli::Status;
 use crate::cli::input::Operands;
+use crate::imperative::{Evaluation, serves};
 use crate::settings::{Budget, StrategyFlag, count};
 
 /// Show what a program means, as an element of its domain
@@ -12,7 +14,8 @@ use crate::settings::{Budget, StrategyFlag, count};
 Examples:
   pcf denote -s name -e '\\x. (x + 1, 0)'
   pcf denote factorial.pcf --unfold 3
-  pcf denote factorial.pcf --chain factorial")]
+  pcf denote factorial.pcf --chain factorial
+  pcf denote euclid.imp x=6 y=4 --unfold 3")]
 pub struct Arguments {
     #[command(flatten)]
     operands: Operands,
@@ -43,8 +46,16 @@ pub struct Arguments {
     json: bool,
     #[command(flatten)]
     budget: Budget,
+    #[command(flatten)]
+    imperative: Evaluation,
 }
 
 pub fn run(arguments: Arguments) -> Status {
+    if serves(
+        arguments.operands.input.file.as_deref(),
+        &arguments.imperative,
+    )? {
+        return imperative::run(arguments);
+    }
     functional::run(arguments)
 }

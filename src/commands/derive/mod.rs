@@ -1,12 +1,14 @@
 //! `pcf derive`: the flags, and the choice of language.
 
 mod functional;
+mod imperative;
 mod processes;
 
 use crate::cli::derivation::Presentation;
 use crate::cli::exploring::Values;
 use crate::cli::input::Operands;
 use crate::cli::{Status, system};
+use crate::imperative::{Scheduling, serves};
 use crate::settings::{StrategyFlag, count};
 
 /// Show the big-step derivation of a program's result, or that of its type
@@ -16,7 +18,8 @@ Examples:
   pcf derive -e '(\\x. x + x) (1 + 2)'
   pcf derive --typing -e '\\f x. f (f x)'
   pcf derive factorial.pcf 3 --format latex > factorial.tex
-  pcf derive protocol.ccs Protocol 1     the derivation of a process's first transition")]
+  pcf derive protocol.ccs Protocol 1     the derivation of a process's first transition
+  pcf derive euclid.imp x=6 y=4")]
 pub struct Arguments {
     #[command(flatten)]
     operands: Operands,
@@ -32,9 +35,17 @@ pub struct Arguments {
     fuel: Option<u64>,
     #[command(flatten)]
     values: Values,
+    #[command(flatten)]
+    imperative: Scheduling,
 }
 
 pub fn run(arguments: Arguments) -> Status {
+    if serves(
+        arguments.operands.input.file.as_deref(),
+        &arguments.imperative,
+    )? {
+        return imperative::run(arguments);
+    }
     if let Some(file) = system::of_processes(&arguments.operands.input.file) {
         return processes::run(&arguments, file);
     }

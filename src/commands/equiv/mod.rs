@@ -1,6 +1,7 @@
 //! `pcf equiv`: the flags, and the choice of language.
 
 mod functional;
+mod imperative;
 mod processes;
 
 use std::path::PathBuf;
@@ -9,6 +10,7 @@ use clap::ValueHint;
 
 use crate::cli::exploring::{StateLimit, Values};
 use crate::cli::{Status, system};
+use crate::imperative::{Evaluation, serves};
 use crate::settings::{StrategyFlag, count};
 
 /// Look for a way to tell two terms apart
@@ -20,7 +22,8 @@ Examples:
   pcf equiv -s name -l '\\x. 0' -r '\\x. x - x'
   pcf equiv twice.pcf -l twice -r '\\f x. f x' > context.pcf
   pcf equiv protocol.ccs -l Protocol -r Service --by weak
-  pcf equiv one.aut other.aut")]
+  pcf equiv one.aut other.aut
+  pcf equiv loop.imp unfolded.imp")]
 pub struct Arguments {
     /// The definitions that the terms may use; - is standard input
     #[arg(value_hint = ValueHint::FilePath)]
@@ -55,9 +58,14 @@ pub struct Arguments {
     values: Values,
     #[command(flatten)]
     limit: StateLimit,
+    #[command(flatten)]
+    imperative: Evaluation,
 }
 
 pub fn run(arguments: Arguments) -> Status {
+    if serves(arguments.file.as_deref(), &arguments.imperative)? {
+        return imperative::run(&arguments);
+    }
     if let Some(file) = system::of_processes(&arguments.file) {
         return processes::run(&arguments, file);
     }

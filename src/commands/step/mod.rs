@@ -1,12 +1,14 @@
 //! `pcf step`: the flags, and the choice of language.
 
 pub mod functional;
+mod imperative;
 mod processes;
 mod walk;
 
 use crate::cli::exploring::Values;
 use crate::cli::input::Operands;
 use crate::cli::{Status, system};
+use crate::imperative::serves;
 use crate::settings::{StrategyFlag, count};
 
 /// Show the small-step reduction of a program
@@ -17,7 +19,8 @@ On a terminal, → and ← go forwards and backwards.
 Examples:
   pcf step -e '(\\x. x + x) (1 + 2)'
   pcf step -s need factorial.pcf 3
-  pcf step protocol.ccs Protocol     the transitions of a process, with their derivations")]
+  pcf step protocol.ccs Protocol     the transitions of a process, with their derivations
+  pcf step euclid.imp x=6 y=4 --expressions")]
 pub struct Arguments {
     #[command(flatten)]
     operands: Operands,
@@ -38,9 +41,17 @@ pub struct Arguments {
     json: bool,
     #[command(flatten)]
     values: Values,
+    #[command(flatten)]
+    imperative: imperative::Flags,
 }
 
 pub fn run(arguments: Arguments) -> Status {
+    if serves(
+        arguments.operands.input.file.as_deref(),
+        &arguments.imperative,
+    )? {
+        return imperative::run(arguments);
+    }
     if let Some(file) = system::of_processes(&arguments.operands.input.file) {
         return processes::run(&arguments, file);
     }

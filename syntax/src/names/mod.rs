@@ -21,6 +21,7 @@ use crate::types::{ConstructorId, Type, TypeVariable, Types};
 use crate::{Diagnostic, Span};
 use declarations::Declaration;
 use scope::Scope;
+pub use suggestions::nearest;
 
 /// The types that the program states.
 #[derive(Default)]

@@ -146,7 +146,7 @@ fn did_you_mean(name: &str) -> String {
 }
 
 /// The candidate that is fewest slips of the finger away, if those are few for the name's length.
-fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let length = name.chars().count();
     let (allowed, lower) = (length / 3, name.to_lowercase());
     candidates

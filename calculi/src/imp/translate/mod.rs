@@ -1,0 +1,312 @@
+//! The denotation of a sequential, deterministic program, as a `.pcf` program.
+//!
+//! ```text
+//! while 2 <= x do x := x - 2      ⇒      loop1 x = if 2 <= x then let x = x - 2 in loop1 x else x
+//! ```
+//!
+//! The store is taken apart: an assignment is a `let`, and a loop or a procedure is a function from
+//! the variables that it uses to those that it assigns to. So the compiler sees plain loops over
+//! integers. Failure is a result and not a fault, since it is not the same as divergence.
+
+mod commands;
+mod determinism;
+mod expressions;
+mod result;
+
+use std::collections::BTreeSet;
+
+use pcf_syntax::Diagnostic;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::program::{Command, CommandId};
+use super::{Failure, Program, Store};
+use crate::expression::{Name, Type};
+
+/// How many bytes may be written, and commands looked at, in all.
+const MAX_WORK: usize = 1 << 26;
+
+pub struct Translation {
+    pub text: String,
+    /// What `Failed n` stands for, from 1. `Failed 0` is that the trace has no more room.
+    failures: Vec<Failure>,
+    can_fail: bool,
+    has_trace: bool,
+}
+
+/// With `is_bounded`, a program that shows items takes one integer: how many it has room for.
+pub fn translate(
+    program: &Program,
+    store: &Store,
+    is_bounded: bool,
+) -> Result<Translation, Diagnostic> {
+    determinism::require(program)?;
+    let has_trace = program.shows_items();
+    let mut writer = Writer {
+        program,
+        has_trace,
+        is_bounded: is_bounded && has_trace,
+        taken: RESERVED.split_whitespace().map(String::from).collect(),
+        variables: Vec::new(),
+        functions: FxHashMap::default(),
+        unwritten: Vec::new(),
+        loops: 0,
+        failures: Vec::new(),
+        text: String::new(),
+        indentation: 0,
+        work: 0,
+    };
+    writer.variables = program
+        .expressions
+        .names
+        .all()
+        .iter()
+        .map(|it| writer.fresh(it))
+        .collect();
+    let too_large = |TooLarge| {
+        Diagnostic::error("this program is too large to translate")
+            .at(program.span(program.main), "")
+            .note(format!(
+                "the limit is {} MB of work; `pcf run` takes it step by step",
+                MAX_WORK >> 20
+            ))
+    };
+    let can_fail = writer.whole_program(store).map_err(too_large)?;
+    let text = writer.preamble(can_fail) + &writer.text;
+    Ok(Translation {
+        text,
+        failures: writer.failures,
+        can_fail,
+        has_trace,
+    })
+}
+
+/// The keywords of `.pcf`, and the names that a translation has its own use for.
+const RESERVED: &str = "_ be bot case data else false if ifz in inl inr let mu of rec strategy then \
+    true type not program trace room fault reverse get set find put cells collect id either \
+    quotient remainder";
+
+struct Writer<'a> {
+    program: &'a Program,
+    has_trace: bool,
+    is_bounded: bool,
+    taken: FxHashSet<String>,
+    /// What each variable is called, by its name's number.
+    variables: Vec<String>,
+    functions: FxHashMap<Function, (String, Shape)>,
+    unwritten: Vec<Function>,
+    loops: usize,
+    failures: Vec<Failure>,
+    text: String,
+    indentation: usize,
+    work: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Function {
+    Loop(CommandId),
+    /// The body of a procedure.
+    Body(CommandId),
+}
+
+/// What a command takes and gives.
+#[derive(Clone)]
+struct Shape {
+    takes: Vec<Part>,
+    gives: Vec<Part>,
+    can_fail: bool,
+}
+
+/// A part of the state.
+#[derive(Clone, Copy, PartialEq)]
+enum Part {
+    /// The items so far, the last first.
+    Trace,
+    Room,
+    Variable(Name),
+}
+
+struct TooLarge;
+
+type Written<T = ()> = Result<T, TooLarge>;
+
+impl Writer<'_> {
+    /// A name like `wanted` that `.pcf` takes for a variable's, and that is not yet in use.
+    fn fresh(&mut self, wanted: &str) -> String {
+        let mut name = match wanted.starts_with(|c: char| c.is_ascii() || c.is_lowercase()) {
+            true if wanted.starts_with(char::is_uppercase) => wanted.to_ascii_lowercase(),
+            true => wanted.into(),
+            false => format!("_{wanted}"),
+        };
+        if self.taken.contains(&name) {
+            name.push('\'');
+        }
+        if self.taken.contains(&name) {
+            name += &self.taken.len().to_string();
+        }
+        while !self.taken.insert(name.clone()) {
+            name.push('\'');
+        }
+        name
+    }
+
+    fn spend(&mut self, work: usize) -> Written {
+        self.work += work;
+        if self.work > MAX_WORK {
+            Err(TooLarge)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn shape(&mut self, command: CommandId) -> Written<Shape> {
+        let footprint = self.program.footprint(command);
+        self.spend(footprint.commands.len() * 8)?;
+        let can_fail = footprint
+            .commands
+            .iter()
+            .any(|&id| match &self.program[id] {
+                Command::Abort | Command::Select(_) => true,
+                Command::Write(_) | Command::Act(_) if self.is_bounded => true,
+                other => other
+                    .expressions()
+                    .into_iter()
+                    .any(|(id, _)| self.can_fail(id)),
+            });
+        let shows = footprint.shows.is_some();
+        let parts = |has_trace: bool, names: BTreeSet<Name>| {
+            let trace = has_trace.then_some(Part::Trace).into_iter();
+            let room = (shows && self.is_bounded).then_some(Part::Room);
+            trace
+                .chain(room)
+                .chain(names.into_iter().map(Part::Variable))
+                .collect()
+        };
+        let takes = parts(shows || (can_fail && self.has_trace), footprint.uses);
+        Ok(Shape {
+            takes,
+            gives: parts(shows, footprint.assigns),
+            can_fail,
+        })
+    }
+
+    fn name(&self, part: Part) -> &str {
+        match part {
+            Part::Trace => "trace",
+            Part::Room => "room",
+            Part::Variable(name) => &self.variables[name.0 as usize],
+        }
+    }
+
+    fn type_of(&self, part: Part) -> String {
+        match part {
+            Part::Trace => "list Item".into(),
+            Part::Room => "int".into(),
+            Part::Variable(name) => {
+                let ty = &self.program.variables[name.0 as usize];
+                let holds = if ty.holds == Type::Bool {
+                    "bool"
+                } else {
+                    "int"
+                };
+                match ty.indices.len().checked_sub(1) {
+                    None => holds.into(),
+                    Some(inner) => format!(
+                        "Array {}{holds}{}",
+                        "(Array ".repeat(inner),
+                        ")".repeat(inner)
+                    ),
+                }
+            }
+        }
+    }
+
+    /// The declarations that this program needs.
+    fn preamble(&self, can_fail: bool) -> String {
+        let program = self.program;
+        let mut text = String::from("strategy value\n");
+        if self.has_trace {
+            text += "\n-- What a trace is made of. A character is its number.\n";
+            text += "data Item = Number int | Truth bool | Letter int";
+            let actions = program
+                .commands
+                .iter()
+                .filter_map(|node| match node.command {
+                    Command::Act(name) => Some(&program.labels[name]),
+                    _ => None,
+                });
+            text.extend(
+                BTreeSet::from_iter(actions)
+                    .iter()
+                    .map(|name| format!(" | Act_{name}")),
+            );
+            text += TRACES;
+        }
+        if can_fail {
+            text += "\n-- `Failed n` is the nth place in this file where the program can fail.\n";
+            text += "data Result a = Done a | Failed int";
+            text += if self.has_trace {
+                " (list Item)\n"
+            } else {
+                "\n"
+            };
+        }
+        if program.variables.iter().any(|ty| !ty.indices.is_empty()) {
+            text += ARRAYS;
+        }
+        if can_fail && self.has_parallel_or() {
+            text += PARALLEL_OR;
+        }
+        text
+    }
+}
+
+const TRACES: &str = "
+
+reverse : list Item -> list Item -> list Item
+reverse [] done = done
+reverse (item :: rest) done = reverse rest (item :: done)
+";
+
+const ARRAYS: &str = "
+-- An array is a tree of the cells that were assigned to. The bits of an index lead to its cell.
+data Array a = Empty | Cell int a (Array a) (Array a)
+
+get : a -> Array a -> int -> a
+get initial array index = find initial array index index
+
+find initial Empty _ _ = initial
+find initial (Cell key value even odd) index path =
+  if key == index then value
+  else find initial (if path % 2 == 0 then even else odd) index (path / 2)
+
+set : Array a -> int -> a -> Array a
+set array index value = put array index value index
+
+put Empty index value _ = Cell index value Empty Empty
+put (Cell key old even odd) index value path =
+  if key == index then Cell key value even odd
+  else if path % 2 == 0 then Cell key old (put even index value (path / 2)) odd
+  else Cell key old even (put odd index value (path / 2))
+
+cells : (a -> b) -> Array a -> list (int * b)
+cells show array = collect show array []
+
+collect _ Empty rest = rest
+collect show (Cell key value even odd) rest =
+  (key, show value) :: collect show even (collect show odd rest)
+
+id value = value
+";
+
+const PARALLEL_OR: &str = "
+-- Where `or` or `and` fails, given where each side does (0 is nowhere) and whether it decides.
+either : int -> bool -> int -> bool -> int
+either left leftDecides right rightDecides =
+  if left == 0 && leftDecides || right == 0 && rightDecides then 0
+  else if left != 0 then left
+  else right
+
+-- Both sides are evaluated, so these give something even for a side that has failed.
+quotient m n = if n == 0 then 0 else m / n
+remainder m n = if n == 0 then 0 else m % n
+";
