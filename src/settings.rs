@@ -180,7 +180,7 @@ pub fn count<N: TryFrom<u64>>(word: &str) -> Result<N, String> {
 const UNITS: [&str; 5] = ["", "K", "M", "G", "T"];
 
 /// Reads a number of bytes: `65536`, `512M`, `1.5g`, `2GiB`.
-fn size(word: &str) -> Result<usize, String> {
+pub fn size(word: &str) -> Result<usize, String> {
     let unit = word.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
     let number = word[..word.len() - unit.len()].parse::<f64>().ok();
     let unit = unit.trim_start().to_ascii_uppercase();

@@ -53,7 +53,7 @@ pub fn counts(costs: Costs) -> [u64; 5] {
 
 pub struct Comparison {
     pub rows: [Row; 3],
-    pub explanations: Vec<Diagnostic>,
+    pub explanations: [Option<Diagnostic>; 3],
     /// A sentence for each strategy that reached a limit.
     pub limits: Vec<String>,
 }
@@ -86,7 +86,7 @@ pub fn print(checked: &Checked, inputs: &[IBig], budget: &Budget) -> Status {
     }
     output::text(columns(&table, 2))?;
     let colour = output::has_colour(&std::io::stdout());
-    for explanation in &comparison.explanations {
+    for explanation in comparison.explanations.iter().flatten() {
         output::text(format_args!(
             "\n{}",
             explanation.render(&checked.source, colour)
@@ -115,18 +115,14 @@ impl Comparison {
 
     /// A key for each strategy. An explanation goes with the strategy that it is about.
     pub fn json(&self, source: &Source) -> Value {
-        let row = |row: &Row| {
+        let row = |(row, explanation): (&Row, &Option<Diagnostic>)| {
             let mut object =
                 json!({"outcome": row.outcome(), "result": row.reading.value.to_string()});
             for (name, count) in COUNTS.iter().zip(counts(row.costs)) {
                 object[name.replace(' ', "_")] = count.into();
             }
-            let subject = format!("`{}`", row.strategy);
-            let explanation = self
-                .explanations
-                .iter()
-                .find(|note| note.title.starts_with(&subject));
-            object["explanation"] = explanation.map_or(Value::Null, |note| {
+
+            object["explanation"] = explanation.as_ref().map_or(Value::Null, |note| {
                 let label = &note.labels[0];
                 let place = source.locate(label.span.start);
                 json!({
@@ -139,6 +135,6 @@ impl Comparison {
             });
             (row.strategy.name(), object)
         };
-        self.rows.iter().map(row).collect()
+        self.rows.iter().zip(&self.explanations).map(row).collect()
     }
 }

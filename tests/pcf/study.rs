@@ -15,7 +15,8 @@ fn json(ended: Ended) -> Value {
 fn every_command_stops_a_program_that_does_not() {
     let folder = Folder::with(&[(
         "a.pcf",
-        "loop n = loop n\nsquare n = square (n * n + 1)\ndeep n = 1 + deep n\nwide x = wide (x + x)",
+        "loop n = loop n\nsquare n = square (n * n + 1)\n\
+         deep n = 1 + deep n\nwide x = wide (x + x)",
     )]);
     for term in [
         "loop 0",

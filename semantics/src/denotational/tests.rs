@@ -1,13 +1,16 @@
-//! The limits and the memory of the evaluator. The case files test its clauses.
+//! The limits, the memory and the variants of the evaluator. The case files test its clauses.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use pcf_syntax::Source;
 use pcf_syntax::Strategy::{self, Need, Value};
 use pcf_syntax::outcome::{Limits, Outcome};
+use pcf_syntax::types::Type;
+use pcf_syntax::{Program, Source};
 
 use super::shared::bytes_in_use;
+use super::tables::{View, first_tuple_pattern};
+use crate::random::{Dialect, generate};
 
 /// The result, or the limit that was reached. Whichever it is, nothing stays allocated.
 fn meaning(text: &str, strategy: Strategy, limits: &Limits) -> String {
@@ -26,6 +29,58 @@ fn small() -> Limits {
         heap: 1 << 20,
         ..Limits::default()
     }
+}
+
+/// What `denote` shows of a random program, if it is found out in good time.
+fn shown(program: &Program, unlifted: bool, unfold: Option<u64>) -> Option<String> {
+    let limits = Limits {
+        fuel: Some(2000),
+        print: Some(20),
+        ..Limits::default()
+    };
+    let (strategy, integers) = (Strategy::Name, 0..=1);
+    let view = View {
+        program,
+        strategy,
+        unlifted,
+        inputs: &[],
+        integers,
+        limits: &limits,
+    };
+    let element = view.denote(unfold);
+    element.limit.is_none().then_some(element.text)
+}
+
+#[test]
+fn approximants_and_the_unlifted_semantics_agree_with_the_limit() {
+    let (mut defined, mut undefined, mut unlifted) = (0, 0, 0);
+    for seed in 0..400 {
+        let sample = generate(
+            seed,
+            if seed < 100 {
+                Dialect::Textbook
+            } else {
+                Dialect::Closed
+            },
+        );
+        let program = sample.check().unwrap();
+        let is_int = program.types.plain(program.main.unwrap().result) == Type::INT;
+        let Some(limit) = is_int.then(|| shown(&program, false, None)).flatten() else {
+            continue;
+        };
+        let stages = [0, 1, 3, 2000].map(|stage| shown(&program, false, Some(stage)));
+        let above_bottom = stages.iter().flatten().skip_while(|stage| *stage == "⊥");
+        for stage in above_bottom.chain(&stages[3]) {
+            assert_eq!(*stage, limit, "{}", sample.text);
+            defined += 1;
+        }
+        undefined += usize::from(limit != "⊥" && stages[0].as_deref() == Some("⊥"));
+        if first_tuple_pattern(&program).is_none() {
+            assert_eq!(shown(&program, true, None), Some(limit), "{}", sample.text);
+            unlifted += 1;
+        }
+    }
+    assert!(defined > 100 && undefined > 10 && unlifted > 50);
 }
 
 #[test]

@@ -347,7 +347,7 @@ impl Enumerator {
             }
             _ => {
                 for shape in self.shapes(ty) {
-                    // Fields count for what they have beyond the least, or a wide tuple would never come.
+                    // The least fields are free, or a wide tuple would never come.
                     let rows = match (shape.fields.is_empty(), size) {
                         (true, 1) => vec![Vec::new()],
                         (false, 2..) => self.rows(&shape.fields, scope, size - 2),

@@ -4,7 +4,7 @@
 //! evaluating it, so that a loop takes no stack. Under `need` the rules are Launchbury's, with the
 //! heap left implicit.
 
-use pcf_syntax::derivation::MAX_DEPTH;
+use pcf_syntax::derivation::{MAX_DEPTH, MAX_SIZE};
 use pcf_syntax::outcome::{Fault, FaultKind};
 use pcf_syntax::typed::{Builtin, Operator, PatternId, PatternKind};
 use pcf_syntax::{Strategy, deep};
@@ -28,7 +28,6 @@ pub struct Judgement {
 
 /// About what the host needs for one unfinished evaluation.
 const FRAME_BYTES: usize = 512;
-const MOST_JUDGEMENTS: usize = 1_000_000;
 
 pub fn evaluate(store: &mut Store, term: &Term) -> Evaluated {
     Evaluator::new(store, false).evaluate(term)
@@ -38,6 +37,7 @@ pub fn evaluate(store: &mut Store, term: &Term) -> Evaluated {
 pub fn prove(store: &mut Store, term: &Term) -> Vec<Judgement> {
     store.allocations = Some(Vec::new());
     let mut evaluator = Evaluator::new(store, true);
+    evaluator.levels = vec![0; MAX_DEPTH];
     let _ = evaluator.evaluate(term);
     evaluator.proof
 }
@@ -49,6 +49,9 @@ struct Evaluator<'s, 'p> {
     proof: Vec<Judgement>,
     /// The judgements that still lack their results, outermost first.
     open: Vec<usize>,
+    /// How many judgements there are at each depth that is still recorded, and at all of them.
+    levels: Vec<usize>,
+    size: usize,
 }
 
 /// How a rule ends.
@@ -73,6 +76,8 @@ impl<'s, 'p> Evaluator<'s, 'p> {
             is_recording,
             proof: Vec::new(),
             open: Vec::new(),
+            levels: Vec::new(),
+            size: 0,
         }
     }
 
@@ -382,14 +387,14 @@ impl<'s, 'p> Evaluator<'s, 'p> {
         // Under `name` a thunk is its term, and has no rule of its own.
         if let Form::Name(cell) = &term.form
             && cell.role == Role::Delayed
-            && let Conclusion::As(body) = self.name_unrecorded(cell, term)?
+            && let Conclusion::As(body) = Evaluator::new(self.store, false).name(cell, term)?
         {
             return self.evaluate(&body);
         }
         self.claim_allocations();
         let index = self.proof.len();
         if let Some(&parent) = self.open.last() {
-            if self.open.len() == MAX_DEPTH || index >= MOST_JUDGEMENTS {
+            if self.open.len() >= self.levels.len() {
                 self.proof[parent].is_cut = true;
                 let allocations = self.store.allocations.take();
                 let result = evaluate(self.store, term);
@@ -406,6 +411,12 @@ impl<'s, 'p> Evaluator<'s, 'p> {
             is_cut: false,
             allocations: Vec::new(),
         });
+        self.levels[self.open.len()] += 1;
+        self.size += 1;
+        // A level that makes the tree too large to show is recorded no further.
+        while self.size > MAX_SIZE {
+            self.size -= self.levels.pop().expect("the size is that of the levels");
+        }
         self.open.push(index);
         let result = self.rule(term).and_then(|conclusion| match conclusion {
             Conclusion::Value(value) => Ok(value),
@@ -415,10 +426,6 @@ impl<'s, 'p> Evaluator<'s, 'p> {
         self.open.pop();
         self.proof[index].result = Some(result.clone());
         result
-    }
-
-    fn name_unrecorded(&mut self, cell: &Address, name: &Term) -> Evaluated<Conclusion> {
-        Evaluator::new(self.store, false).name(cell, name)
     }
 
     /// Names the rule in use.

@@ -57,8 +57,8 @@ impl Row {
     }
 }
 
-/// The places in the source that account for the differences. The rows are in the usual order.
-pub fn explain(program: &Program, [value, name, need]: &[Row; 3]) -> Vec<Diagnostic> {
+/// For each strategy, the place in the source that accounts for how it differs from `need`.
+pub fn explain(program: &Program, [value, name, need]: &[Row; 3]) -> [Option<Diagnostic>; 3] {
     let eager = match (value.has_no_result(), need.has_no_result()) {
         (true, false) => failure_of_value(program, value, need),
         (false, false) if value.work() > need.work() => waste_of_value(program, value, need),
@@ -66,7 +66,7 @@ pub fn explain(program: &Program, [value, name, need]: &[Row; 3]) -> Vec<Diagnos
     };
     let repeats = name.work() > need.work() && need.reading.limit.is_none();
     let lazy = repeats.then(|| repetition_of_name(program, name, need));
-    eager.into_iter().chain(lazy.flatten()).collect()
+    [eager, lazy.flatten(), None]
 }
 
 /// Of all that `value` was passing when it got stuck, the one that `need` did without.

@@ -12,8 +12,8 @@ use super::{Stuck, Subject};
 /// a value should be, and the reason.
 pub fn derive(subject: Subject, depth: Option<usize>) -> (Derivation, Option<Stuck>) {
     let mut loaded = load(subject);
-    let start = loaded.failing_start(subject).unwrap_or(loaded.main);
-    let proof = prove(&mut loaded.store, &start);
+    let (start, failure) = loaded.failing_start(subject).unzip();
+    let proof = prove(&mut loaded.store, &start.unwrap_or(loaded.main));
     let mut page = Page::new(subject, MAX_JUDGEMENT / 3);
     let mut naming = Naming::new(subject.program);
     let mut cells: Vec<_> = proof
@@ -36,7 +36,10 @@ pub fn derive(subject: Subject, depth: Option<usize>) -> (Derivation, Option<Stu
         }
         inference(&proof[index], &mut page, index == 0)
     });
-    (derivation, proof[0].result.clone().and_then(Result::err))
+    (
+        derivation,
+        proof[0].result.clone().and_then(Result::err).or(failure),
+    )
 }
 
 fn inference(judgement: &Judgement, page: &mut Page, is_root: bool) -> Inference {

@@ -325,7 +325,7 @@ impl Machine {
 
 fn rule_of_fault(fault: Fault) -> &'static str {
     match fault.kind {
-        FaultKind::DivisionByZero => "zero-divisor",
+        FaultKind::DivisionByZero => "div-by-zero",
         FaultKind::NoMatch => "no-match",
         FaultKind::SelfDependent => "black-hole",
         FaultKind::Bottom => "bot",

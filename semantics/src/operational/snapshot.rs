@@ -80,9 +80,14 @@ struct Entry {
 }
 
 impl Snapshot {
-    /// `running` has the terms of the cells that are being evaluated. `None` if it cannot fit in
-    /// `room` bytes.
-    pub fn of(root: Term, mut running: FxHashMap<u64, Term>, room: usize) -> Option<Snapshot> {
+    /// `running` has the terms of the cells that are being evaluated. A cell that has a name on
+    /// the page keeps it. `None` if it cannot fit in `room` bytes.
+    pub fn of(
+        root: Term,
+        mut running: FxHashMap<u64, Term>,
+        page: &Page,
+        room: usize,
+    ) -> Option<Snapshot> {
         let mut entries: Vec<Entry> = Vec::new();
         let mut found = FxHashMap::default();
         // A term, the entry that it is a part of, and whether it is under a binder.
@@ -135,7 +140,8 @@ impl Snapshot {
         } in &mut entries
         {
             let is_unfolding = cell.is_top_level && matches!(cell.state(), State::Running);
-            *is_inline = *uses == 1 && (cell.binder.get().is_none() || is_unfolding);
+            let is_nameless = cell.binder.get().is_none() && !page.names.contains_key(&cell.serial);
+            *is_inline = *uses == 1 && (is_nameless || is_unfolding);
         }
         Some(Snapshot { root, entries })
     }

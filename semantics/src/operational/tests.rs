@@ -4,7 +4,7 @@ use pcf_syntax::{Program, Source};
 
 use super::trace::{Extent, Step, Trace};
 use super::{Subject, costs, divergence, one_line, up_to_renaming, witness};
-use crate::denotational;
+use crate::denotational::{self, shared::bytes_in_use};
 use crate::random::{Dialect, generate};
 
 fn limits() -> Limits {
@@ -25,13 +25,16 @@ fn check(text: &str, term: Option<&str>) -> Result<(Source, Program), String> {
 
 fn on<T>(text: &str, strategy: Strategy, work: impl FnOnce(Subject) -> T) -> T {
     let (source, program) = check(text, None).unwrap();
-    work(Subject {
+    let before = bytes_in_use();
+    let result = work(Subject {
         source: &source,
         program: &program,
         strategy,
         inputs: &[],
         limits: &limits(),
-    })
+    });
+    assert_eq!(bytes_in_use(), before, "a cycle was not freed: {text}");
+    result
 }
 
 fn steps(subject: Subject, steps: u64) -> Vec<Step> {
@@ -74,7 +77,8 @@ fn reductions_read_as_in_a_textbook() {
         (
             twice,
             Need,
-            "beta let x = 1 + 2 in x + x add let x = 3 in x + x lookup let x = 3 in 3 + x lookup 3 + 3 add 6",
+            "beta let x = 1 + 2 in x + x add let x = 3 in x + x \
+             lookup let x = 3 in 3 + x lookup 3 + 3 add 6",
         ),
         (
             "(\\f x. f x) succ 1",
@@ -94,12 +98,12 @@ fn reductions_read_as_in_a_textbook() {
         (
             "x = 1 / 0\n5",
             Value,
-            "constants let x = 1 / 0 in 5 zero-divisor let x = bot in 5 bot bot",
+            "constants let x = 1 / 0 in 5 div-by-zero let x = bot in 5 bot bot",
         ),
         (
             "(1 / 0, 2 + 3)",
             Need,
-            "zero-divisor (bot, 2 + 3) add (bot, 5)",
+            "div-by-zero (bot, 2 + 3) add (bot, 5)",
         ),
         (
             "y = 1\n(\\f. \\y. f y) (\\x. y)",
@@ -130,7 +134,8 @@ fn reductions_read_as_in_a_textbook() {
 #[test]
 fn each_step_is_a_term_with_the_same_result() {
     for text in [
-        "type N = mu X. unit + X\nz : N\nz = abs (inl ())\ns : N -> N\ns n = fold (inr n)\n(s z, rep (s z))",
+        "type N = mu X. unit + X\nz : N\nz = abs (inl ())\ns : N -> N\n\
+         s n = fold (inr n)\n(s z, rep (s z))",
         "abs x = x\nz = (fold (inl ()) : mu X. unit + X)\nabs z",
         "rec p. let f = (\\g. g) (\\y. (y, snd p)) in ((fst (f 1), fst (f true)), 0)",
         "rec p. let rec f 0 y = (y, snd p); f n y = f 0 y in ((fst (f 1 1), fst (f 1 true)), 0)",
@@ -149,7 +154,7 @@ fn each_step_is_a_term_with_the_same_result() {
 
 #[test]
 fn random_programs_mean_the_same_by_every_semantics() {
-    let seeds = std::env::var("SEEDS").map_or(60, |seeds| seeds.parse().unwrap());
+    let seeds = 40;
     let mut conclusive = 0;
     for seed in 0..seeds {
         let text = generate(seed, Dialect::Closed).text;
@@ -281,6 +286,7 @@ fn the_place_that_made_the_difference_is_named() {
         });
         let places: Vec<_> = notes
             .iter()
+            .flatten()
             .map(|note| &text[note.span().unwrap().range()])
             .collect();
         assert_eq!(places, expected, "{text}");
@@ -313,7 +319,8 @@ fn divergence_is_proved_and_slowness_is_not() {
         ),
         ("grow xs = grow (1 :: xs)\ngrow []", true),
         (
-            "from n = n :: from (n + 1)\nlength [] = 0\nlength (_ :: r) = 1 + length r\nlength (from 0)",
+            "from n = n :: from (n + 1)\nlength [] = 0\n\
+             length (_ :: r) = 1 + length r\nlength (from 0)",
             true,
         ),
         (

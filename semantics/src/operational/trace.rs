@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::print::{Page, Text};
 use super::small_step::{Frame, Machine};
 use super::snapshot::{Naming, Snapshot, polymorphic_binders};
-use super::store::{Address, Store};
+use super::store::{Address, Store, Stuck};
 use super::term::{Form, Heading, Term};
 use super::translate::{Loaded, load};
 use super::{Subject, big_step};
@@ -48,6 +48,8 @@ pub struct Trace<'p> {
     faults: Vec<Fault>,
     /// The program's own term, if the machine starts with another.
     preface: Option<Term>,
+    /// Why a constant has no value, if one has none.
+    failure: Option<Stuck>,
     taken: u64,
     extent: Extent,
     ending: Option<Ending>,
@@ -60,17 +62,20 @@ pub struct Trace<'p> {
 impl Loaded<'_> {
     /// Under `value` every constant is evaluated first, but it reads better to show one where it
     /// is reached. That changes nothing unless one has no value: then this is `let x = t in main`.
-    pub fn failing_start(&self, subject: Subject) -> Option<Term> {
+    pub fn failing_start(&self, subject: Subject) -> Option<(Term, Stuck)> {
         self.constants.first()?;
-        let (index, _) = load(subject).evaluate_constants(big_step::evaluate).err()?;
+        let (index, stuck) = load(subject).evaluate_constants(big_step::evaluate).err()?;
         let Form::Name(cell) = &self.constants[index].form else {
             unreachable!("a constant is a name")
         };
         let form = Form::Let(cell.binder.get()?, Heading::Plain);
-        Some(Term::new(
-            form,
-            [cell.contents()?, self.main.clone()],
-            self.main.origin,
+        Some((
+            Term::new(
+                form,
+                [cell.contents()?, self.main.clone()],
+                self.main.origin,
+            ),
+            stuck,
         ))
     }
 }
@@ -78,10 +83,11 @@ impl Loaded<'_> {
 impl<'p> Trace<'p> {
     pub fn new(subject: Subject<'p>, extent: Extent) -> Trace<'p> {
         let loaded = load(subject);
-        let start = loaded.failing_start(subject);
+        let (start, failure) = loaded.failing_start(subject).unzip();
         Trace {
             preface: start.as_ref().map(|_| loaded.main.clone()),
             machine: Machine::at(start.unwrap_or(loaded.main)),
+            failure,
             result: Vec::new(),
             faults: Vec::new(),
             taken: 0,
@@ -111,7 +117,10 @@ impl<'p> Trace<'p> {
                 };
                 let snapshot = self.snapshot(self.machine.focus.clone(), FxHashMap::default())?;
                 let last = self.print(&snapshot, rule)?;
-                self.ending = Some(Ending::Finished(std::mem::take(&mut self.faults)));
+                self.ending = Some(match self.failure {
+                    Some(Stuck::Limit(limit)) => Ending::Stopped(limit),
+                    _ => Ending::Finished(std::mem::take(&mut self.faults)),
+                });
                 return Ok(last);
             }
             let (term, running) = self.plug();
@@ -194,7 +203,7 @@ impl<'p> Trace<'p> {
     }
 
     fn snapshot(&self, term: Term, running: FxHashMap<u64, Term>) -> Result<Snapshot, Ending> {
-        Snapshot::of(term, running, self.extent.bytes).ok_or(Ending::TooLarge)
+        Snapshot::of(term, running, &self.page, self.extent.bytes).ok_or(Ending::TooLarge)
     }
 
     fn print(&mut self, snapshot: &Snapshot, rule: &'static str) -> Result<Step, Ending> {

@@ -12,7 +12,19 @@ const FUEL: u64 = 1_000_000;
 pub fn run(arguments: Arguments) -> Status {
     let (checked, inputs) = arguments.operands.load()?;
     let strategy = arguments.strategy.of(&checked.program);
-    let limits = Budget::of_fuel(arguments.fuel.unwrap_or(FUEL)).limits(strategy);
+    let Arguments {
+        fuel,
+        max_stack,
+        max_heap,
+        ..
+    } = arguments;
+    let budget = Budget {
+        fuel,
+        max_stack,
+        max_heap,
+        ..Budget::default()
+    };
+    let limits = budget.or_fuel(FUEL).limits(strategy);
     let (subject, presentation) = (
         checked.subject(strategy, &inputs, &limits),
         arguments.presentation,

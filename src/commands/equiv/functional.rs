@@ -57,7 +57,8 @@ fn sentence(verdict: &Verdict, strategy: Strategy) -> String {
         Verdict::Undecided { contexts, suspect } => {
             let plural = if *contexts == 1 { "" } else { "s" };
             let mut text = format!(
-                "Not told apart under {strategy} by the {contexts} context{plural} tried. That is no proof."
+                "Not told apart under {strategy} by the {contexts} context{plural} tried. \
+                 That is no proof."
             );
             if let Some(Experiment { context, results }) = suspect {
                 let [left, right] = results.each_ref().map(Observation::describe);

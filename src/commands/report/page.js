@@ -14,7 +14,8 @@ function show(trace, wanted) {
   step.setAttribute("aria-current", "step");
   trace.counter.textContent = `step ${trace.at} of ${steps.length - 1}`;
   // Only the column scrolls, so that the page stays where the reader put it.
-  trace.list.scrollTop = step.offsetTop - Math.max(0, (trace.list.clientHeight - step.offsetHeight) / 2);
+  const margin = Math.max(0, (trace.list.clientHeight - step.offsetHeight) / 2);
+  trace.list.scrollTop = step.offsetTop - margin;
 }
 
 // A column that has ended waits there until the others have come back to its last step.
@@ -30,8 +31,9 @@ const together = { ArrowRight: 1, ArrowLeft: -1, Home: -Infinity, End: Infinity 
 const alone = { ArrowDown: 1, ArrowUp: -1 };
 
 document.addEventListener("keydown", (event) => {
+  if (event.altKey || event.ctrlKey || event.metaKey) return;
   // In the source and the derivations, the keys scroll.
-  if (event.altKey || event.ctrlKey || event.metaKey || event.target.closest?.("pre, .proof")) return;
+  if (event.target.closest?.("pre, .proof")) return;
   const trace = traces.find(({ list }) => list === event.target);
   if (trace && event.key in alone) show(trace, trace.at + alone[event.key]);
   else if (event.key in together) moveAll(together[event.key]);

@@ -16,7 +16,13 @@ impl Report<'_> {
     pub fn html(mut self) -> String {
         let source = &self.checked.source;
         let inputs = self.inputs.iter().map(|n| format!(" {n}"));
-        let title = escape(&(source.name().to_string() + &inputs.collect::<String>()));
+        // The page is for passing on, so it does not tell where the file was.
+        let name = source
+            .name()
+            .rsplit(std::path::is_separator)
+            .next()
+            .unwrap_or_default();
+        let title = escape(&(name.to_string() + &inputs.collect::<String>()));
         let steps: String = Strategy::ALL
             .iter()
             .zip(&mut self.traces)
@@ -53,13 +59,14 @@ impl Report<'_> {
             .comparison
             .explanations
             .iter()
+            .flatten()
             .filter_map(Diagnostic::span)
             .collect();
         marks.sort();
         let mut html = String::new();
-        for (name, file) in source.files().filter(|(_, file)| file.start < file.end) {
+        for (_, file) in source.files().filter(|(_, file)| file.start < file.end) {
             let text = |start, end| escape(source.slice(Span { start, end }));
-            html += &format!("<pre tabindex=\"0\" aria-label=\"{}\">\n", escape(name));
+            html += "<pre tabindex=\"0\">\n";
             let mut done = file.start;
             for mark in marks.iter().filter(|mark| file.contains(**mark)) {
                 if mark.start >= done {
@@ -103,7 +110,8 @@ impl Report<'_> {
                     ("", "")
                 };
                 html += &format!(
-                    "<td class=\"{}{class}\">{more}{count}<div class=\"bar\" style=\"width:{percent:.1}%\"></div></td>",
+                    "<td class=\"{}{class}\">{more}{count}\
+                     <div class=\"bar\" style=\"width:{percent:.1}%\"></div></td>",
                     row.strategy
                 );
             }
@@ -116,6 +124,7 @@ impl Report<'_> {
             .comparison
             .explanations
             .iter()
+            .flatten()
             .map(|note| explanation(note, &self.checked.source));
         let limits = self
             .comparison
@@ -154,7 +163,8 @@ fn column((strategy, trace): (&Strategy, &mut Trace)) -> String {
     };
     format!(
         "<div class=\"trace {strategy}\"><h3>{strategy} <output></output></h3>\n\
-         <ol start=\"0\" tabindex=\"0\" aria-label=\"steps by {strategy}\">\n{steps}</ol>{ending}</div>\n"
+         <ol start=\"0\" tabindex=\"0\" aria-label=\"steps by {strategy}\">\n\
+         {steps}</ol>{ending}</div>\n"
     )
 }
 

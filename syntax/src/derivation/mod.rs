@@ -25,7 +25,7 @@ pub use html::{STYLE, escape_html};
 pub const MAX_DEPTH: usize = 200;
 /// How many inferences are shown when no depth is asked for, and when one is.
 const USUAL_SIZE: usize = 250;
-const MAX_SIZE: usize = 20_000;
+pub const MAX_SIZE: usize = 20_000;
 /// A judgement is cut after so many bytes.
 pub const MAX_JUDGEMENT: usize = 2000;
 
