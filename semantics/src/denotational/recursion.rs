@@ -150,7 +150,7 @@ impl Semantics<'_> {
         let env = Env(Some(Shared::owning(bytes, link)));
         for (term, thunk) in constants {
             thunk.replace(State::Waiting(Question::Term(term, env.clone())));
-            self.resources.remember_knot(thunk);
+            self.resources.knots.remember(&thunk);
         }
         env
     }

@@ -1,12 +1,13 @@
 //! Fuel, stack and heap: what makes the search for a meaning end, even where the meaning is ⊥.
 
+use std::cell::RefCell;
 use std::sync::atomic::Ordering;
 
 use pcf_syntax::outcome::{Limit, Limits};
 
 use super::Semantics;
-use super::domain::{Meaning, State, Thunk, Undefined};
-use super::shared::bytes_in_use;
+use super::domain::{Meaning, State, Undefined};
+use super::shared::{Knots, bytes_in_use};
 
 pub struct Resources<'l> {
     limits: &'l Limits,
@@ -17,7 +18,7 @@ pub struct Resources<'l> {
     /// What this thread had in use before the run.
     heap_before: usize,
     /// Every cycle of pointers passes through one of these, so emptying them frees everything.
-    knots: Vec<Thunk>,
+    pub knots: Knots<RefCell<State>>,
 }
 
 const STACK_SEGMENT: usize = 4 << 20;
@@ -32,7 +33,7 @@ impl<'l> Resources<'l> {
             fuel_spent: 0,
             stack: 0,
             heap_before: bytes_in_use(),
-            knots: Vec::new(),
+            knots: Knots::new(),
         }
     }
 
@@ -65,19 +66,11 @@ impl<'l> Resources<'l> {
         // Multiplying and dividing take a few times the result's size as scratch space.
         self.room_for(bits / 2)
     }
-
-    pub fn remember_knot(&mut self, knot: Thunk) {
-        if self.knots.len() == self.knots.capacity() {
-            self.knots.retain(|knot| !knot.is_unique());
-            self.knots.reserve(self.knots.len());
-        }
-        self.knots.push(knot);
-    }
 }
 
 impl Drop for Resources<'_> {
     fn drop(&mut self) {
-        for knot in &self.knots {
+        for knot in self.knots.each() {
             knot.replace(State::Known(Err(Undefined::Unknown(Limit::Interrupted))));
         }
     }

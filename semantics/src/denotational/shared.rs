@@ -4,7 +4,7 @@
 use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::ops::Deref;
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
 
 /// It is `None` only while being dropped.
 pub struct Shared<T: 'static>(Option<Rc<Block<T>>>);
@@ -39,9 +39,34 @@ impl<T> Shared<T> {
         BYTES.set(BYTES.get() + bytes);
         Shared(Some(Rc::new(Block { bytes, contents })))
     }
+}
 
-    pub fn is_unique(&self) -> bool {
-        self.0.iter().all(|block| Rc::strong_count(block) == 1)
+/// Cells that may lie on a cycle of pointers, which only emptying them will free. Being listed
+/// here keeps none of them alive.
+pub struct Knots<T>(Vec<Weak<Block<T>>>);
+
+impl<T: 'static> Knots<T> {
+    pub fn new() -> Knots<T> {
+        Knots(Vec::new())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn remember(&mut self, cell: &Shared<T>) {
+        if self.0.len() == self.0.capacity() {
+            self.0.retain(|knot| knot.strong_count() > 0);
+            self.0.reserve(self.0.len());
+        }
+        self.0.extend(cell.0.as_ref().map(Rc::downgrade));
+    }
+
+    /// Those that are still in use.
+    pub fn each(&self) -> impl Iterator<Item = Shared<T>> {
+        self.0
+            .iter()
+            .filter_map(|knot| Some(Shared(Some(knot.upgrade()?))))
     }
 }
 

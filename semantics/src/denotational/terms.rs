@@ -293,6 +293,11 @@ impl Semantics<'_> {
             State::Waiting(Question::Approximant(name, stage)) => self.unfold(name, &stage),
             State::Known(_) | State::Asked(_) => unreachable!("it was waiting"),
         };
+        // A thunk on a cycle may get an answer that leads back to it by a shorter way.
+        if !self.resources.knots.is_empty() && !matches!(answer, Ok(Value::Int(_) | Value::Bool(_)))
+        {
+            self.resources.knots.remember(thunk);
+        }
         thunk.replace(State::Known(answer.clone()));
         answer
     }

@@ -13,7 +13,7 @@ use pcf_syntax::{Program, Strategy};
 
 use super::Subject;
 use super::term::{Bindings, Clauses, Form, Notation, Term};
-use crate::denotational::shared::{Shared, bytes_in_use};
+use crate::denotational::shared::{Knots, Shared, bytes_in_use};
 
 /// Why a term has no value, so far as was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,7 +113,7 @@ pub struct Store<'p> {
     heap_before: usize,
     serial: u64,
     /// Every cycle of pointers passes through one of these, so emptying them frees everything.
-    knots: Vec<Address>,
+    knots: Knots<Cell>,
 }
 
 const WORK_FOR_FUEL: u64 = 100;
@@ -132,7 +132,7 @@ impl<'p> Store<'p> {
             work: 0,
             heap_before: bytes_in_use(),
             serial: 0,
-            knots: Vec::new(),
+            knots: Knots::new(),
         };
         store.refuel(subject.limits.fuel.unwrap_or(u64::MAX));
         let once_through = WORK_FOR_FUEL * subject.program.terms.len() as u64;
@@ -198,7 +198,7 @@ impl<'p> Store<'p> {
     /// A cell for a definition that may refer to itself, and so is filled later.
     pub fn define(&mut self, binder: BinderId, role: Role, is_top_level: bool) -> Address {
         let cell = self.cell(Some(binder), role, is_top_level);
-        self.remember_knot(&cell);
+        self.knots.remember(&cell);
         cell
     }
 
@@ -215,14 +215,6 @@ impl<'p> Store<'p> {
             allocations.push((cell.clone(), term.clone()));
         }
         cell.state.replace(State::Waiting(term));
-    }
-
-    fn remember_knot(&mut self, cell: &Address) {
-        if self.knots.len() == self.knots.capacity() {
-            self.knots.retain(|knot| !knot.is_unique());
-            self.knots.reserve(self.knots.len());
-        }
-        self.knots.push(cell.clone());
     }
 
     /// Passes a term unevaluated, unless it is passed already.
@@ -259,7 +251,7 @@ impl<'p> Store<'p> {
     /// Records how the term of a shared cell ended.
     pub fn keep(&mut self, cell: &Address, result: &Evaluated, origin: TermId) {
         if result.as_ref().is_ok_and(|value| !value.parts.is_empty()) {
-            self.remember_knot(cell);
+            self.knots.remember(cell);
         }
         cell.state.replace(match result {
             Ok(value) => State::Kept(value.clone()),
@@ -364,7 +356,7 @@ impl<'p> Store<'p> {
 
 impl Drop for Store<'_> {
     fn drop(&mut self) {
-        for knot in &self.knots {
+        for knot in self.knots.each() {
             knot.state.replace(State::Running);
         }
     }
