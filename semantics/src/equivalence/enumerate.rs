@@ -26,6 +26,8 @@ enum Level {
 /// The types of the variables, outermost first.
 type Scope = Vec<Type>;
 
+type Typed = (Code, Type);
+
 pub struct Enumerator {
     pub types: Types,
     lazy: bool,
@@ -33,7 +35,7 @@ pub struct Enumerator {
     /// The integers that the program mentions, those of the two terms first.
     literals: Vec<IBig>,
     terms: FxHashMap<(Type, Scope, usize), Rc<[Code]>>,
-    neutrals: FxHashMap<(Scope, usize), Rc<[(Code, Type)]>>,
+    neutrals: FxHashMap<(Scope, usize), Rc<[Typed]>>,
     /// How much more text may be made.
     bytes: usize,
 }
@@ -373,17 +375,17 @@ impl Enumerator {
                 .enumerate()
                 .filter(|(_, rows)| !rows.is_empty())
             {
-                for total in before..=extra {
-                    let terms = self.terms(ty, scope, 1 + total - before);
+                for (more, longer) in longer[before..].iter_mut().enumerate() {
+                    let terms = self.terms(ty, scope, 1 + more);
                     for (row, term) in rows
                         .iter()
                         .flat_map(|row| terms.iter().map(move |term| (row, term)))
                     {
-                        if self.is_full(&longer[total]) {
+                        if self.is_full(longer) {
                             break;
                         }
                         self.bytes = self.bytes.saturating_sub(row.len());
-                        longer[total].push([&row[..], std::slice::from_ref(term)].concat());
+                        longer.push([&row[..], std::slice::from_ref(term)].concat());
                     }
                 }
             }
