@@ -270,6 +270,10 @@ impl Program {
         }
     }
 
+    pub fn makes_selector(&self, statement: &Statement) -> bool {
+        matches!(statement.operation, Operation::Delay(id) if self.selected_field(id).is_some())
+    }
+
     /// The position of a constructor among those of its type.
     pub fn index_of(&self, constructor: ConstructorId) -> u32 {
         constructor.0 - self[constructor].family.start

@@ -4,7 +4,7 @@
 //! t = delay f x; if c then force t else 0   ⇒   if c then (t = delay f x; force t) else 0
 //! ```
 //!
-//! Nothing moves into a loop. A field is not read after a call that it stood before, since its
+//! Nothing moves into a loop. A field or a selector does not move past a call, since its
 //! whole object would stay alive during that call.
 
 use super::census::Census;
@@ -14,14 +14,10 @@ use crate::machine::*;
 const FURTHEST: usize = 64;
 
 pub fn run(program: &mut Program, census: &Census) -> bool {
-    census
-        .functions()
-        .filter(|&id| sink(&mut program[id]))
-        .count()
-        > 0
+    census.functions().filter(|&id| program.change(id, |program, function| sink(program, function))).count() > 0
 }
 
-fn sink(function: &mut Function) -> bool {
+fn sink(program: &Program, function: &mut Function) -> bool {
     if function.blocks.len() == 1 {
         return false;
     }
@@ -59,7 +55,7 @@ fn sink(function: &mut Function) -> bool {
             .rev()
         {
             let mut home = label;
-            let is_field = matches!(statement.operation, Operation::Field(..));
+            let is_field = matches!(statement.operation, Operation::Field(..)) || program.makes_selector(&statement);
             let may_move = statement.operation.is_pure() && !(is_field && call_follows);
             if let Some((first, last)) = statement
                 .results

@@ -8,6 +8,8 @@
 //! A variable is *demanded* at a point if, from there, the function means ⊥ whenever the variable
 //! does. So evaluating it first changes at most which ⊥ it is. A way that faults demands everything.
 
+use rustc_hash::FxHashMap;
+
 use super::census::Census;
 use super::wrapper;
 use crate::machine::*;
@@ -49,12 +51,12 @@ pub fn run(program: &mut Program, census: &Census) -> bool {
 
     let mut changed = false;
     for id in census.functions() {
-        let function = &mut program[id];
-        for &(label, index) in &demanded_thunks[id.index()] {
-            let statement = &mut function[label].statements[index];
-            let (result, callee) = (statement.results[0], statement.operation.function());
-            statement.operation = Operation::Call(callee.expect("a thunk has a function"));
-            (function[result].lazy, function.is_simplified, changed) = (false, false, true);
+        // A selector stays a thunk, which lets the collector drop the rest of its tuple.
+        let mut thunks = std::mem::take(&mut demanded_thunks[id.index()]);
+        thunks.retain(|&(label, index)| !program.makes_selector(&program[id][label].statements[index]));
+        for thunks in thunks.chunk_by(|left, right| left.0 == right.0) {
+            call_at_first_use(&mut program[id], thunks);
+            changed = true;
         }
         if let Some(demanded) = signatures[id.index()]
             .as_ref()
@@ -66,6 +68,37 @@ pub fn run(program: &mut Program, census: &Census) -> bool {
         }
     }
     changed
+}
+
+/// Makes calls of some of one block's thunks. Each waits until it is used, since evaluating it
+/// before the statements in between could keep alive all that those consume.
+fn call_at_first_use(function: &mut Function, thunks: &[(Label, usize)]) {
+    let label = thunks[0].0;
+    let mut statements: Vec<_> = std::mem::take(&mut function[label].statements).into_iter().map(Some).collect();
+    let mut waiting = FxHashMap::default();
+    let mut is_waiting = vec![false; statements.len()];
+    for &(_, index) in thunks {
+        let statement = statements[index].as_mut().expect("it is there");
+        let callee = statement.operation.function().expect("a thunk has a function");
+        statement.operation = Operation::Call(callee);
+        function[statement.results[0]].lazy = false;
+        waiting.insert(Atom::Var(statement.results[0]), index);
+        is_waiting[index] = true;
+    }
+    let mut pending: Vec<_> = (0..statements.len()).collect();
+    pending.sort_by_key(|&index| is_waiting[index]);
+    pending.reverse();
+    while let Some(&index) = pending.last() {
+        let mut operands = statements[index].iter().flat_map(|it| &it.operands);
+        match operands.find_map(|it| waiting.remove(it)) {
+            Some(earlier) => pending.push(earlier),
+            None => {
+                function[label].statements.extend(statements[index].take());
+                pending.pop();
+            }
+        }
+    }
+    function.is_simplified = false;
 }
 
 fn take_evaluated(program: &mut Program, id: FunctionId, demanded: &[bool]) {
