@@ -45,6 +45,21 @@ impl Destination {
         self.save(bytes.as_ref(), false)
     }
 
+    /// Lends `write` a buffer for the file, or standard output itself.
+    pub fn stream(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Status {
+        if is_dash(&self.0) {
+            return output::stream(write);
+        }
+        let mut bytes = Vec::new();
+        write(&mut bytes).expect("writing to memory does not fail");
+        self.write(bytes)
+    }
+
+    /// The format that a path's extension names, if any.
+    pub fn format<Format: clap::ValueEnum>(path: &Path) -> Option<Format> {
+        Format::from_str(path.extension()?.to_str()?, true).ok()
+    }
+
     pub fn write_executable(&self, bytes: &[u8]) -> Status {
         self.save(bytes, true)
     }

@@ -20,7 +20,7 @@ pub struct StateLimit {
 
 #[derive(Args, Clone, Debug)]
 pub struct Values {
-    /// The integers that an open input ranges over, both ends included
+    /// The integers that an open input, or an `int`, ranges over, both ends included
     #[arg(long, value_name = "LOW..HIGH", default_value = "0..1")]
     #[arg(value_parser = range, allow_hyphen_values = true)]
     values: RangeInclusive<i64>,

@@ -73,10 +73,8 @@ pub fn run(arguments: Arguments) -> Status {
         output: path,
         ..
     } = &arguments;
-    let destination = path
-        .as_ref()
-        .map(|path| Destination::new(path, [file]))
-        .transpose()?;
+    let path = path.as_deref();
+    let destination = Destination::new(path.unwrap_or("-".as_ref()), [file])?;
     let mut system = system::load(file, process, arguments.imperative, values, *limit)?;
     if let Some(by) = arguments.minimise {
         let minimal =
@@ -85,25 +83,11 @@ pub fn run(arguments: Arguments) -> Status {
         let name = Box::new(move |class| (system.name)(members[class as usize]));
         system = System { lts, name };
     }
-    let by_extension = || Format::from_str(path.as_ref()?.extension()?.to_str()?, true).ok();
-    let format = arguments
-        .format
-        .or(arguments.json.then_some(Format::Json))
-        .or_else(by_extension);
-    let write = |out: &mut dyn Write| {
-        write(
-            &system,
-            format.unwrap_or(Format::Text),
-            arguments.show.into(),
-            out,
-        )
-    };
-    let Some(destination) = destination else {
-        return output::stream(write);
-    };
-    let mut bytes = Vec::new();
-    write(&mut bytes).expect("writing to memory does not fail");
-    destination.write(bytes)
+    let format = arguments.format.or(arguments.json.then_some(Format::Json));
+    let format = format
+        .or_else(|| Destination::format(path?))
+        .unwrap_or(Format::Text);
+    destination.stream(|out| write(&system, format, arguments.show.into(), out))
 }
 
 fn write(

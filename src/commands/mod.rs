@@ -7,6 +7,7 @@ mod compile;
 mod completions;
 mod denote;
 mod derive;
+mod domain;
 mod dump;
 mod equiv;
 mod fmt;
@@ -20,6 +21,7 @@ mod repl;
 mod report;
 pub mod run;
 pub mod step;
+mod tokens;
 mod traces;
 mod translate;
 mod verify;
@@ -69,6 +71,8 @@ enum Command {
     Man(man::Arguments),
     Lts(lts::Arguments),
     Holds(holds::Arguments),
+    Domain(domain::Arguments),
+    Tokens(tokens::Arguments),
 }
 
 const EXAMPLES: &str = "\
@@ -114,6 +118,8 @@ pub fn main() -> Status {
         Command::Man(arguments) => man::run(arguments),
         Command::Lts(arguments) => lts::run(arguments),
         Command::Holds(arguments) => holds::run(arguments),
+        Command::Domain(arguments) => domain::run(arguments),
+        Command::Tokens(arguments) => tokens::run(arguments),
     }
 }
 

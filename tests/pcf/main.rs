@@ -3,6 +3,7 @@
 
 mod binary;
 mod cases;
+mod domains;
 mod editors;
 mod formatter;
 mod imperative;

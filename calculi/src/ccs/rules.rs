@@ -21,6 +21,8 @@ pub const ANY: u32 = u32::MAX - 1;
 
 /// How many moves are remembered, at least and (unless one state needs more) at most.
 const REMEMBERED: Range<usize> = 1 << 18..1 << 25;
+/// With more moves worked out than this for each that is used, more are remembered.
+const WASTEFUL: usize = 6;
 /// Up to so many pairs of moves, partners are found by trying them all.
 const FEW_PAIRS: usize = 1 << 10;
 
@@ -52,6 +54,8 @@ pub struct Rules<'a> {
     settled: FxHashMap<Term, Term>,
     received: FxHashMap<(u32, ArgumentId), Term>,
     forget_at: usize,
+    /// The moves of whole states since the last forgetting.
+    moves_used: usize,
 }
 
 impl Action {
@@ -90,6 +94,7 @@ impl<'a> Rules<'a> {
             settled: FxHashMap::default(),
             received: FxHashMap::default(),
             forget_at: REMEMBERED.start,
+            moves_used: 0,
         }
     }
 
@@ -102,12 +107,17 @@ impl<'a> Rules<'a> {
     ) -> Result<(), Failure> {
         let starts_afresh = self.moves.len() + self.received.len() > self.forget_at;
         if starts_afresh {
+            if self.moves.len() > WASTEFUL * std::mem::take(&mut self.moves_used) {
+                self.forget_at = (4 * self.forget_at).min(REMEMBERED.end);
+            }
             self.moves.clear();
             self.moves_of.clear();
             self.settled.clear();
             self.received.clear();
         }
-        'moves: for index in self.moves(term)? {
+        let moves = self.moves(term)?;
+        self.moves_used += moves.len();
+        'moves: for index in moves {
             let action = self.moves[index as usize].action;
             let is_input = action.payload == ANY;
             for value in if is_input { values.clone() } else { 0..=0 } {
@@ -129,7 +139,8 @@ impl<'a> Rules<'a> {
             // Forgetting must be rare enough to pay for working out a state from nothing.
             let cost = self.moves.len() + self.received.len();
             self.forget_at = (256 * cost)
-                .clamp(REMEMBERED.start, REMEMBERED.end)
+                .min(REMEMBERED.end)
+                .max(self.forget_at)
                 .max(4 * cost);
         }
         Ok(())

@@ -1,6 +1,8 @@
 //! A partition of states that only ever gets finer, and remembers in which round it did.
 
-use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
+
+use rustc_hash::FxHasher;
 
 use crate::lts::State;
 
@@ -86,39 +88,41 @@ impl Partition {
     }
 
     /// One round: parts the `touched` states from the rest of their blocks, and from each other
-    /// where they compare unequal. Returns the new blocks.
+    /// where their signatures differ. Returns the new blocks.
     ///
     /// The largest part of a block keeps its number, so a state changes number at most log n times.
-    pub fn split(
+    pub fn split<Signature: Iterator<Item: Hash + Ord>>(
         &mut self,
-        touched: &mut [State],
-        compare: impl Fn(State, State) -> Ordering,
+        touched: &[State],
+        signature: impl Fn(State) -> Signature,
     ) -> std::ops::Range<Block> {
         self.round += 1;
         let first_new = self.blocks.len() as Block;
-        touched.sort_unstable_by(|&a, &b| {
-            (self.block(a).cmp(&self.block(b))).then_with(|| compare(a, b))
-        });
-        let mut rest = &*touched;
+        // Sorting by a hash first spares most comparisons of whole signatures.
+        let keyed = |&state: &State| {
+            let mut hasher = FxHasher::default();
+            signature(state).for_each(|item| item.hash(&mut hasher));
+            (self.block(state), hasher.finish() as u32, state)
+        };
+        let mut keys: Vec<_> = touched.iter().map(keyed).collect();
+        keys.sort_unstable_by_key(|&(block, hash, _)| u64::from(block) << 32 | u64::from(hash));
         let mut parts = Vec::new();
-        while let Some(&first) = rest.first() {
-            let block = self.block(first);
-            let length = rest
-                .iter()
-                .take_while(|&&state| self.block(state) == block)
-                .count();
+        for members in keys.chunk_by_mut(|a, b| a.0 == b.0) {
+            let block = members[0].0;
             let Extent { mut start, end, .. } = self.blocks[block as usize];
-            for group in rest[..length].chunk_by(|&a, &b| compare(a, b).is_eq()) {
-                parts.push((start, start + group.len() as u32));
-                for &state in group {
-                    self.move_to(state, start);
-                    start += 1;
+            for alike in members.chunk_by_mut(|a, b| a.1 == b.1) {
+                alike.sort_by(|a, b| signature(a.2).cmp(signature(b.2)));
+                for group in alike.chunk_by(|a, b| signature(a.2).eq(signature(b.2))) {
+                    parts.push((start, start + group.len() as u32));
+                    for &(.., state) in group {
+                        self.move_to(state, start);
+                        start += 1;
+                    }
                 }
             }
             parts.extend((start < end).then_some((start, end)));
             self.divide(block, &parts);
             parts.clear();
-            rest = &rest[length..];
         }
         first_new..self.blocks.len() as Block
     }

@@ -62,8 +62,7 @@ fn branching(graph: &Graph, bounds: Bounds<'_>) -> Result<Partition, Exceeded> {
                 }
             }
         }
-        let of = |state: State| &signatures[state as usize];
-        let new_blocks = partition.split(&mut changed, |a, b| of(a).cmp(of(b)));
+        let new_blocks = partition.split(&changed, |state| signatures[state as usize].iter());
         if new_blocks.is_empty() {
             return Ok(partition);
         }

@@ -16,7 +16,7 @@ pub fn refine(graph: &Graph) -> Partition {
         let runs = graph.edges(state).chunk_by(|a, b| a.label == b.label);
         runs.map(|run| run[0].label)
     };
-    let mut new_blocks = partition.split(&mut touched, |a, b| labels(a).cmp(labels(b)));
+    let mut new_blocks = partition.split(&touched, labels);
 
     let mut counts = Counts::new(graph);
     let mut changes: Vec<Change> = Vec::new();
@@ -39,7 +39,7 @@ pub fn refine(graph: &Graph) -> Partition {
             let run = changes[start as usize..end as usize].iter();
             run.map(|change| (change.label, change.block))
         };
-        new_blocks = partition.split(&mut touched, |a, b| changes_of(a).cmp(changes_of(b)));
+        new_blocks = partition.split(&touched, changes_of);
     }
     partition
 }

@@ -39,6 +39,7 @@ use approximants::Unfolding;
 use domain::{Env, Lifted, Meaning, Value};
 use recursion::Definitions;
 use resources::Resources;
+pub(crate) use shared::Shared;
 
 /// What the final term means, applied to `inputs`. Panics if the program has no final term.
 pub fn run(program: &Program, strategy: Strategy, inputs: &[IBig], limits: &Limits) -> Outcome {

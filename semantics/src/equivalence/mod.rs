@@ -22,6 +22,7 @@ use pcf_syntax::typed::{Main, TermId, TermKind};
 use pcf_syntax::types::Type;
 use pcf_syntax::{Diagnostic, Program, Source, Span, Strategy};
 
+use crate::domains::{self, Comparison, Separation};
 use crate::operational::{self, Subject};
 pub use program::Exhibit;
 
@@ -38,6 +39,8 @@ pub struct Pair {
 pub enum Verdict {
     Equal(Proof),
     Different(Experiment),
+    /// The denotations differ, but only at elements for which no term was found.
+    Unobservable(Separation),
     /// After so many contexts. In the suspect, one term gave a result and the other ran too long.
     Undecided {
         contexts: usize,
@@ -49,7 +52,7 @@ pub enum Verdict {
 pub enum Proof {
     /// They differ at most in annotations and the names that they bind.
     SameTerm,
-    /// Every part of each was found out, and none is a function.
+    /// Their type is finite, or else every part of each was found out and none is a function.
     SameDenotation,
 }
 
@@ -109,9 +112,17 @@ impl Pair {
 
     /// Tries up to so many contexts. No one run takes more than the fuel of `limits`.
     pub fn compare(&self, strategy: Strategy, limits: &Limits, contexts: usize) -> Verdict {
-        match self.each(operational::up_to_renaming) {
-            [Some(left), Some(right)] if left == right => Verdict::Equal(Proof::SameTerm),
-            _ => search::search(self, strategy, limits, contexts),
+        if matches!(self.each(operational::up_to_renaming), [Some(left), Some(right)] if left == right)
+        {
+            return Verdict::Equal(Proof::SameTerm);
+        }
+        let fuel = limits.fuel.unwrap_or(u64::MAX);
+        match domains::compare(&self.program, self.terms, strategy, fuel) {
+            Comparison::Equal => Verdict::Equal(Proof::SameDenotation),
+            Comparison::Different(separation) => {
+                search::search(self, strategy, limits, contexts, Some(separation))
+            }
+            Comparison::Unknown => search::search(self, strategy, limits, contexts, None),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Tries contexts, smallest first. One is taken further only if it leaves something unseen.
 
-use pcf_syntax::outcome::{Limits, Outcome, Part};
+use pcf_syntax::outcome::{Limits, Outcome, Part, Value};
 use pcf_syntax::typed::{Main, PatternId, Term, TermId, TermKind};
 use pcf_syntax::types::Type;
 use pcf_syntax::{Program, Source, Strategy};
@@ -8,6 +8,7 @@ use pcf_syntax::{Program, Source, Strategy};
 use super::enumerate::{Code, Enumerator};
 use super::{Experiment, Observation, Pair, Proof, Verdict};
 use crate::denotational;
+use crate::domains::Separation;
 use crate::operational::{Subject, divergence};
 
 const LARGEST_CONTEXT: usize = 40;
@@ -19,7 +20,14 @@ const WHOLE_SEARCH: u64 = 10;
 /// What looking for a proof of divergence is charged.
 const PROOF_COST: u64 = 30_000;
 
-pub fn search(pair: &Pair, strategy: Strategy, limits: &Limits, most: usize) -> Verdict {
+/// `separation` is where the denotations are known to differ. It serves if no small context does.
+pub fn search(
+    pair: &Pair,
+    strategy: Strategy,
+    limits: &Limits,
+    most: usize,
+    separation: Option<Separation>,
+) -> Verdict {
     let fuel = limits.fuel.unwrap_or(u64::MAX);
     let mut search = Search {
         pair,
@@ -33,9 +41,13 @@ pub fn search(pair: &Pair, strategy: Strategy, limits: &Limits, most: usize) -> 
         is_exhaustive: true,
         suspect: None,
     };
-    match search.run() {
-        Err(Stop::Found(experiment)) => Verdict::Different(experiment),
-        Ok(()) if search.is_exhaustive => Verdict::Equal(Proof::SameDenotation),
+    match (search.run(), separation) {
+        (Err(Stop::Found(experiment)), _) => Verdict::Different(experiment),
+        (_, Some(separation)) if separation.undefined.is_empty() => {
+            Verdict::Different(search.stage(separation))
+        }
+        (_, Some(separation)) => Verdict::Unobservable(separation),
+        (Ok(()), None) if search.is_exhaustive => Verdict::Equal(Proof::SameDenotation),
         _ => Verdict::Undecided {
             contexts: search.tried,
             suspect: search.suspect,
@@ -91,6 +103,30 @@ impl Search<'_> {
         }
         self.is_exhaustive &= self.open.iter().all(|(_, _, size)| *size < LARGEST_CONTEXT);
         Ok(())
+    }
+
+    /// The results are known already, but for whether a ⊥ is a fault or an endless run.
+    fn stage(
+        &mut self,
+        Separation {
+            context, results, ..
+        }: Separation,
+    ) -> Experiment {
+        let mut batch = self.batch(&[(Code::atom(&context), self.pair.ty)]);
+        let fuel = self.limits.fuel.unwrap_or(u64::MAX);
+        let results = [0, 1].map(|side| {
+            let is_endless = results[side] == Part::Bottom
+                && batch.as_mut().is_some_and(|batch| {
+                    self.observe(batch, 0, side, fuel) == Observation::ReachesLimit
+                });
+            let parts = vec![results[side].clone()];
+            if is_endless {
+                Observation::NeverEnds
+            } else {
+                Observation::Prints(Value { parts })
+            }
+        });
+        Experiment { context, results }
     }
 
     fn try_each(&mut self, contexts: &[(Code, Type)], size: usize) -> Result<(), Stop> {

@@ -28,6 +28,7 @@ fn verdict(left: &str, right: &str, strategy: Strategy) -> String {
     let experiment = match pair.compare(strategy, &limits, 400) {
         Verdict::Different(experiment) => experiment,
         Verdict::Equal(_) => return "equal".into(),
+        Verdict::Unobservable(_) => return "unobservable".into(),
         Verdict::Undecided {
             suspect: Some(_), ..
         } => return "suspect".into(),

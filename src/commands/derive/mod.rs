@@ -3,6 +3,7 @@
 mod functional;
 mod imperative;
 mod processes;
+mod tokens;
 
 use crate::cli::derivation::Presentation;
 use crate::cli::exploring::Values;
@@ -18,6 +19,7 @@ Examples:
   pcf derive -e '(\\x. x + x) (1 + 2)'
   pcf derive --typing -e '\\f x. f (f x)'
   pcf derive factorial.pcf 3 --format latex > factorial.tex
+  pcf derive factorial.pcf --token '1 -> 1'
   pcf derive protocol.ccs Protocol 1     the derivation of a process's first transition
   pcf derive euclid.imp x=6 y=4")]
 pub struct Arguments {
@@ -28,6 +30,9 @@ pub struct Arguments {
     /// Derive the type, and not the result
     #[arg(long)]
     typing: bool,
+    /// Derive that the denotation holds this token, such as '3 -> 6'; see `pcf tokens`
+    #[arg(long, conflicts_with = "typing", allow_hyphen_values = true)]
+    token: Option<String>,
     #[command(flatten)]
     presentation: Presentation,
     /// Stop after about N calls, loop turns and thunk entries [default: 1000000]
@@ -46,6 +51,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Status {
+    if let Some(token) = &arguments.token {
+        return tokens::run(&arguments, token);
+    }
     if serves(
         arguments.operands.input.file.as_deref(),
         &arguments.imperative,

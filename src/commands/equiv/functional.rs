@@ -1,6 +1,8 @@
 //! `pcf equiv` on two terms of a `.pcf` file.
 
+use pcf_semantics::domains::Separation;
 use pcf_semantics::equivalence::{Experiment, Observation, Pair, Proof, Verdict};
+use pcf_syntax::outcome;
 use pcf_syntax::{Source, Strategy};
 use serde_json::{Value, json};
 
@@ -54,6 +56,7 @@ fn sentence(verdict: &Verdict, strategy: Strategy) -> String {
         Verdict::Equal(Proof::SameDenotation) => {
             format!("Proved equal under {strategy}: they have the same denotation.")
         }
+        Verdict::Unobservable(separation) => unobservable(separation, strategy),
         Verdict::Undecided { contexts, suspect } => {
             let plural = if *contexts == 1 { "" } else { "s" };
             let mut text = format!(
@@ -72,15 +75,46 @@ fn sentence(verdict: &Verdict, strategy: Strategy) -> String {
     }
 }
 
+fn unobservable(separation: &Separation, strategy: Strategy) -> String {
+    let mut text = format!(
+        "The denotations differ under {strategy}, but no context was found that tells them apart.\n"
+    );
+    let [left, right] = separation
+        .results
+        .clone()
+        .map(|part| outcome::Value { parts: vec![part] });
+    text += &format!(
+        "In `{}` the left means {left} and the right {right}, where",
+        separation.context
+    );
+    for undefined in &separation.undefined {
+        let name = &undefined.name;
+        text += &format!(
+            "\n  {name} : {}\n  {name} = {}\n",
+            undefined.ty, undefined.element
+        );
+        text += match undefined.is_parallel_or {
+            true => "This is parallel or, which no program defines.",
+            false => "No term was found that denotes this element.",
+        };
+    }
+    text
+}
+
 fn json(pair: &Pair, verdict: &Verdict, strategy: Strategy) -> Value {
     let (name, experiment) = match verdict {
         Verdict::Equal(_) => ("equal", None),
         Verdict::Different(experiment) => ("different", Some(experiment)),
+        Verdict::Unobservable(_) => ("unobservable", None),
         Verdict::Undecided { suspect, .. } => ("undecided", suspect.as_ref()),
     };
     let mut whole = json!({"verdict": name, "strategy": strategy.name()});
     if let Verdict::Undecided { contexts, .. } = verdict {
         whole["contexts"] = (*contexts).into();
+    }
+    if let Verdict::Unobservable(Separation { undefined, .. }) = verdict {
+        let describe = |one: &pcf_semantics::domains::Undefined| json!({"type": one.ty, "element": one.element});
+        whole["elements"] = undefined.iter().map(describe).collect();
     }
     if let Some(experiment) = experiment {
         let exhibit = pair.exhibit(experiment, strategy);

@@ -3,6 +3,8 @@
 
 const ORDERING_SWEEPS: usize = 12;
 const PLACING_SWEEPS: usize = 60;
+/// A little below 1, so that parts that are not joined do not drift apart.
+const PULL: f64 = 0.95;
 
 /// Boxes, joined only to boxes of the layers next to their own.
 #[derive(Default)]
@@ -55,7 +57,8 @@ impl Layout {
         for sweep in 0..PLACING_SWEEPS {
             for layer in self.sweep(sweep) {
                 self.place(layer, |boxes, one| {
-                    mean(one.joined.iter().flatten().map(|&other| boxes[other].x)).unwrap_or(one.x)
+                    let neighbours = one.joined.iter().flatten().map(|&other| boxes[other].x);
+                    PULL * mean(neighbours).unwrap_or(0.0)
                 });
             }
         }

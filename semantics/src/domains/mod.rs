@@ -1,0 +1,38 @@
+//! Domains made visible: finite orders, information systems, and denotations as sets of tokens.
+//!
+//! | file | |
+//! |---|---|
+//! | `element` | finite elements, their order and their names |
+//! | `expression`, `types` | what to build: from text, or from a `.pcf` type |
+//! | `order`, `hasse` | the direct constructions, and their picture |
+//! | `system` | the same constructions on information systems |
+//! | `evaluate`, `clauses`, `observe`, `endless` | terms, run on finite elements, parallel or included |
+//! | `tokens`, `notation`, `rules` | the tokens of a term: listed, read and derived |
+//! | `compare`, `define` | equality at finite types, and terms that define elements |
+
+mod clauses;
+mod compare;
+mod define;
+mod element;
+mod endless;
+mod evaluate;
+mod expression;
+mod hasse;
+mod notation;
+mod observe;
+mod order;
+mod rules;
+mod system;
+#[cfg(test)]
+mod tests;
+mod tokens;
+mod types;
+mod words;
+
+pub use compare::{Comparison, Separation, Undefined, compare};
+pub use element::{Element, Elements};
+pub use expression::{Expression, Refusal};
+pub use order::Order;
+pub use rules::{Derived, derive};
+pub use system::{Presentation, System};
+pub use tokens::{Listing, list_tokens};
