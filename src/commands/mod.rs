@@ -47,8 +47,14 @@ struct CommandLine {
 enum Command {
     Run(run::Arguments),
     Check(check::Arguments),
+    Repl(repl::Arguments),
+    Dump(dump::Arguments),
+    Compile(compile::Arguments),
+    Build(build::Arguments),
     Fmt(fmt::Arguments),
     Lsp(lsp::Arguments),
+    Completions(completions::Arguments),
+    Man(man::Arguments),
     Verify(verify::Arguments),
     Fuzz(fuzz::Arguments),
     /// Make the runs of verify and fuzz
@@ -63,12 +69,6 @@ enum Command {
     Outcomes(outcomes::Arguments),
     Traces(traces::Arguments),
     Translate(translate::Arguments),
-    Dump(dump::Arguments),
-    Compile(compile::Arguments),
-    Build(build::Arguments),
-    Repl(repl::Arguments),
-    Completions(completions::Arguments),
-    Man(man::Arguments),
     Lts(lts::Arguments),
     Holds(holds::Arguments),
     Domain(domain::Arguments),
@@ -81,6 +81,7 @@ Examples:
   pcf run factorial.pcf 30                apply a program to an integer
   pcf run -s need -e 'rec s. 1 :: s'      evaluate lazily
   pcf check --all factorial.pcf           show the types
+  pcf compare -e 'fst (1, 1 / 0)'         see where the strategies differ
 
 Exit codes:
   0  success              1  the input is rejected    2  wrong usage, or a file error

@@ -60,8 +60,10 @@ impl Inliner {
                         && size <= LARGEST_CALLER;
                     let is_free = is_moved || callee.is_wrapper || growth <= TINY;
                     // Copying a stream's function into its consumer would only unroll the first cells.
-let unrolls = census.references.is_recursive(target) && !census.references.are_mutual(id, target);
-let is_affordable = growth <= largest.min(*allowance) && size <= LARGEST_CALLER && !unrolls;
+                    let unrolls = census.references.is_recursive(target)
+                        && !census.references.are_mutual(id, target);
+                    let is_affordable =
+                        growth <= largest.min(*allowance) && size <= LARGEST_CALLER && !unrolls;
                     if !(is_free || is_affordable) || callee.calls(target) {
                         continue;
                     }

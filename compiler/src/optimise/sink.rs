@@ -14,7 +14,11 @@ use crate::machine::*;
 const FURTHEST: usize = 64;
 
 pub fn run(program: &mut Program, census: &Census) -> bool {
-    census.functions().filter(|&id| program.change(id, |program, function| sink(program, function))).count() > 0
+    census
+        .functions()
+        .filter(|&id| program.change(id, |program, function| sink(program, function)))
+        .count()
+        > 0
 }
 
 fn sink(program: &Program, function: &mut Function) -> bool {
@@ -55,7 +59,8 @@ fn sink(program: &Program, function: &mut Function) -> bool {
             .rev()
         {
             let mut home = label;
-            let is_field = matches!(statement.operation, Operation::Field(..)) || program.makes_selector(&statement);
+            let is_field = matches!(statement.operation, Operation::Field(..))
+                || program.makes_selector(&statement);
             let may_move = statement.operation.is_pure() && !(is_field && call_follows);
             if let Some((first, last)) = statement
                 .results

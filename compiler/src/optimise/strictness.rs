@@ -53,7 +53,9 @@ pub fn run(program: &mut Program, census: &Census) -> bool {
     for id in census.functions() {
         // A selector stays a thunk, which lets the collector drop the rest of its tuple.
         let mut thunks = std::mem::take(&mut demanded_thunks[id.index()]);
-        thunks.retain(|&(label, index)| !program.makes_selector(&program[id][label].statements[index]));
+        thunks.retain(|&(label, index)| {
+            !program.makes_selector(&program[id][label].statements[index])
+        });
         for thunks in thunks.chunk_by(|left, right| left.0 == right.0) {
             call_at_first_use(&mut program[id], thunks);
             changed = true;
@@ -74,12 +76,18 @@ pub fn run(program: &mut Program, census: &Census) -> bool {
 /// before the statements in between could keep alive all that those consume.
 fn call_at_first_use(function: &mut Function, thunks: &[(Label, usize)]) {
     let label = thunks[0].0;
-    let mut statements: Vec<_> = std::mem::take(&mut function[label].statements).into_iter().map(Some).collect();
+    let mut statements: Vec<_> = std::mem::take(&mut function[label].statements)
+        .into_iter()
+        .map(Some)
+        .collect();
     let mut waiting = FxHashMap::default();
     let mut is_waiting = vec![false; statements.len()];
     for &(_, index) in thunks {
         let statement = statements[index].as_mut().expect("it is there");
-        let callee = statement.operation.function().expect("a thunk has a function");
+        let callee = statement
+            .operation
+            .function()
+            .expect("a thunk has a function");
         statement.operation = Operation::Call(callee);
         function[statement.results[0]].lazy = false;
         waiting.insert(Atom::Var(statement.results[0]), index);

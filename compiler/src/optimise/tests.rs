@@ -20,7 +20,12 @@ fn show(name: &str, text: &str, before: String, after: &Program) {
     });
 }
 
-fn pass(name: &str, strategy: Strategy, text: &str, run: impl FnOnce(&mut Program, &Census) -> bool) {
+fn pass(
+    name: &str,
+    strategy: Strategy,
+    text: &str,
+    run: impl FnOnce(&mut Program, &Census) -> bool,
+) {
     let mut program = lowered(strategy, text);
     let mut optimiser = Optimiser::new(&mut program, true);
     optimiser.simplify();
@@ -41,12 +46,19 @@ fn local(name: &str, text: &str, run: impl Fn(&mut Program, FunctionId, &mut Fun
 }
 
 fn policy(integers: Integers) -> Policy {
-    Policy { integers, relied: false }
+    Policy {
+        integers,
+        relied: false,
+    }
 }
 
 #[test]
 fn simplifying() {
-    local("simplify", r"f n = let p = (n, 2) in fst p * (snd p + 3) + fst p * 5; f", simplify::run);
+    local(
+        "simplify",
+        r"f n = let p = (n, 2) in fst p * (snd p + 3) + fst p * 5; f",
+        simplify::run,
+    );
 }
 
 #[test]
@@ -58,7 +70,9 @@ fn dead_code_keeps_what_may_fault() {
 #[test]
 fn threading() {
     let text = r"f n = if n > 0 && n < 10 then n + 1 else n - 1; f";
-    local("thread", text, |program, _, function| thread::run(program, function));
+    local("thread", text, |program, _, function| {
+        thread::run(program, function)
+    });
 }
 
 #[test]
@@ -78,9 +92,14 @@ fn constant_and_unneeded_parameters() {
 
 #[test]
 fn specialising() {
-    let text = r"iterate f n x = if n then x else iterate f (n - 1) (f x); \n. iterate (\x. x + n) n 0";
+    let text =
+        r"iterate f n x = if n then x else iterate f (n - 1) (f x); \n. iterate (\x. x + n) n 0";
     pass("specialise", Strategy::Value, text, |program, census| {
-        specialise::run(program, census, &mut specialise::Budget::for_program(program))
+        specialise::run(
+            program,
+            census,
+            &mut specialise::Budget::for_program(program),
+        )
     });
 }
 
@@ -109,7 +128,8 @@ fn cheap_eagerness() {
 
 #[test]
 fn large_integers_are_not_multiplied_early() {
-    let multiplies_early = |integers| optimise(&mut lowered(Strategy::Need, DOUBLING), integers, true);
+    let multiplies_early =
+        |integers| optimise(&mut lowered(Strategy::Need, DOUBLING), integers, true);
     assert!(multiplies_early(Integers::Small));
     assert!(!multiplies_early(Integers::Large));
 }
@@ -142,12 +162,22 @@ fn sinking() {
 
 #[test]
 fn recursion_modulo_constructor() {
-    pass("accumulate_constructor", Strategy::Value, r"down n = if n then [] else n :: down (n - 1); down", accumulate::run);
+    pass(
+        "accumulate_constructor",
+        Strategy::Value,
+        r"down n = if n then [] else n :: down (n - 1); down",
+        accumulate::run,
+    );
 }
 
 #[test]
 fn recursion_modulo_addition() {
-    pass("accumulate_sum", Strategy::Value, r"sum n = if n then 0 else n + sum (n - 1); sum", accumulate::run);
+    pass(
+        "accumulate_sum",
+        Strategy::Value,
+        r"sum n = if n then 0 else n + sum (n - 1); sum",
+        accumulate::run,
+    );
 }
 
 const FACTORIAL: &str = r"fact n = if n then 1 else n * fact (n - 1); fact";
