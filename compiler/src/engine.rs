@@ -45,42 +45,40 @@ pub fn run(
     gc_stress: bool,
 ) -> Run {
     let runner = Runner::new(program, compiled, inputs, limits, gc_stress);
-    runner.attempts(
-        |runner, Version { machine, closed }, allows_large| match engine {
-            Engine::Machine => {
-                runner.read(&mut Interpreter::new(machine, inputs, limits, allows_large))
-            }
-            Engine::Native if HAS_NATIVE => {
-                let image = runner
-                    .phases
-                    .time("native code", || native::generate(closed, allows_large));
-                // SAFETY: the image was made from `closed`.
-                unsafe { runner.on_image(closed, image) }
-            }
-            Engine::Native | Engine::Vm => {
-                let code = runner
-                    .phases
-                    .time("bytecode", || bytecode::generate(closed, allows_large));
-                // SAFETY: the code was made from `closed`.
-                unsafe { runner.on_runtime(closed, &code) }
-            }
-        },
-    )
+    runner.attempts(|runner, Version { machine, closed }| match engine {
+        Engine::Machine => runner.read(&mut Interpreter::new(
+            machine,
+            inputs,
+            limits,
+            closed.allows_large,
+        )),
+        Engine::Native if HAS_NATIVE => {
+            let image = runner
+                .phases
+                .time("native code", || native::generate(closed));
+            // SAFETY: the image was made from `closed`.
+            unsafe { runner.on_image(closed, image) }
+        }
+        Engine::Native | Engine::Vm => {
+            let code = runner
+                .phases
+                .time("bytecode", || bytecode::generate(closed));
+            // SAFETY: the code was made from `closed`.
+            unsafe { runner.on_runtime(closed, &code) }
+        }
+    })
 }
 
 /// The bytecode as text, which is the same whenever the same source is compiled.
 pub fn bytecode_image(compiled: &Compiled) -> Vec<u8> {
-    let closed = &compiled.small.closed;
-    bytecode::listing(closed, closed.data.has_large_integers()).into_bytes()
+    bytecode::listing(&compiled.small.closed).into_bytes()
 }
 
 /// Machine code for any x86-64 processor, for small integers and then for large ones.
 pub fn native_image(compiled: &Compiled) -> Vec<u8> {
     let mut bytes = Vec::new();
-    for allows_large in [false, true] {
-        if let Some(version) = compiled.version(allows_large) {
-            native::generate(&version.closed, allows_large).write(&mut bytes);
-        }
+    for version in [&compiled.small].into_iter().chain(compiled.large()) {
+        native::generate(&version.closed).write(&mut bytes);
     }
     bytes
 }
@@ -95,10 +93,10 @@ pub unsafe fn run_image(
     limits: &Limits,
 ) -> Run {
     let runner = Runner::new(program, compiled, inputs, limits, false);
-    runner.attempts(|runner, version, allows_large| {
+    runner.attempts(|runner, version| {
         let mut rest = image;
         let small = native::Image::read(&mut rest);
-        let image = if allows_large {
+        let image = if version.closed.allows_large {
             native::Image::read(&mut rest)
         } else {
             small
@@ -138,18 +136,18 @@ impl<'a> Runner<'a> {
         }
     }
 
-    /// An attempt is told whether integers may be large, and gives `None` if they must be.
-    fn attempts(mut self, attempt: impl Fn(&mut Self, &Version, bool) -> Option<Outcome>) -> Run {
+    /// An attempt gives `None` if it meets an integer that its version cannot hold.
+    fn attempts(mut self, attempt: impl Fn(&mut Self, &Version) -> Option<Outcome>) -> Run {
         let compiled = self.compiled;
-        let may_be_small = !compiled.small.closed.data.has_large_integers()
+        let may_be_small = !compiled.small.closed.allows_large
             && self
                 .inputs
                 .iter()
                 .all(|input| integer::small(input).is_some());
         let first = may_be_small
-            .then(|| attempt(&mut self, &compiled.small, false))
+            .then(|| attempt(&mut self, &compiled.small))
             .flatten();
-        let outcome = first.or_else(|| attempt(&mut self, compiled.version(true)?, true));
+        let outcome = first.or_else(|| attempt(&mut self, compiled.large()?));
         Run {
             outcome: outcome.unwrap_or(Outcome::Stopped(Limit::Heap)),
             statistics: Statistics {

@@ -26,7 +26,6 @@ use pcf_syntax::{Diagnostic, Program, Strategy};
 
 use close::Closed;
 pub use engine::{Engine, Run, Statistics, bytecode_image, native_image, run, run_image};
-use optimise::Integers;
 
 pub const HAS_NATIVE: bool = native::IS_PRESENT;
 
@@ -51,6 +50,13 @@ pub struct Compiled {
     phases: Phases,
 }
 
+/// How large integers may get in the run that a program is compiled for.
+#[derive(Clone, Copy, PartialEq)]
+enum Integers {
+    Small,
+    Large,
+}
+
 struct Version {
     machine: machine::Program,
     closed: Closed,
@@ -71,7 +77,7 @@ pub fn compile(program: &Program, options: &Options) -> Result<Compiled, Diagnos
         });
         lowered = lowered.filter(|_| relied);
     }
-    let closed = phases.time("close", || close::close(&machine, options))?;
+    let closed = phases.time("close", || close::close(&machine, options, Integers::Small))?;
     let small = Version { machine, closed };
     Ok(Compiled {
         options: *options,
@@ -83,18 +89,15 @@ pub fn compile(program: &Program, options: &Options) -> Result<Compiled, Diagnos
 }
 
 impl Compiled {
-    /// The program for a run with or without large integers, unless that is too wide to close.
-    fn version(&self, allows_large: bool) -> Option<&Version> {
-        let Some(lowered) = self.lowered.as_ref().filter(|_| allows_large) else {
-            return Some(&self.small);
-        };
+    /// The program for a run with large integers, unless that is too wide to close.
+    fn large(&self) -> Option<&Version> {
         let build = || {
-            let mut machine = lowered.clone();
-            optimise::optimise(&mut machine, Integers::Large, self.options.check);
-            Some(Version {
-                closed: close::close(&machine, &self.options).ok()?,
-                machine,
-            })
+            let mut machine = self.lowered.as_ref().unwrap_or(&self.small.machine).clone();
+            if self.lowered.is_some() {
+                optimise::optimise(&mut machine, Integers::Large, self.options.check);
+            }
+            let closed = close::close(&machine, &self.options, Integers::Large).ok()?;
+            Some(Version { machine, closed })
         };
         self.large.get_or_init(build).as_ref()
     }
@@ -114,10 +117,10 @@ pub fn dump(program: &Program, options: &Options, stage: Stage) -> Result<String
         return Ok(core::translate(program, options.strategy)?.to_string());
     }
     let Version { machine, closed } = compile(program, options)?.small;
-    let allows_large = closed.data.has_large_integers();
+
     match stage {
-        Stage::Bytecode => Ok(bytecode::listing(&closed, allows_large)),
-        Stage::Clif | Stage::Asm => native::listing(&closed, allows_large, stage == Stage::Asm),
+        Stage::Bytecode => Ok(bytecode::listing(&closed)),
+        Stage::Clif | Stage::Asm => native::listing(&closed, stage == Stage::Asm),
         _ => Ok(machine.to_string()),
     }
 }

@@ -68,6 +68,7 @@ pub enum Cell {
 }
 
 impl Data {
+    #[inline]
     pub const fn entry_offset(entry: usize) -> usize {
         size_of::<Context>() + entry * WORD_BYTES
     }
@@ -82,13 +83,6 @@ impl Data {
 
     pub const fn set_of(global: usize) -> u64 {
         1 << (global % 64)
-    }
-
-    /// Whether the program can only run with large integers.
-    pub fn has_large_integers(&self) -> bool {
-        self.statics
-            .iter()
-            .any(|cell| matches!(cell, Cell::LargeInteger(_)))
     }
 
     pub(crate) fn reach(&self, header: Word) -> u64 {

@@ -77,12 +77,17 @@ pub enum Instruction {
     UnlessLessWord { left: R, word: Word, offset: Offset },
     /// Jumps if forcing `value` would run code.
     IfPending { value: R, offset: Offset },
-    /// Jumps if `value` is no pointer.
-    IfImmediate { value: R, offset: Offset },
+    /// Jumps unless `value & mask == tag`.
+    UnlessTag { value: R, mask: u8, tag: u8, offset: Offset },
+    /// Jumps unless `value` points to the constructor with this index.
+    UnlessIndex { value: R, index: u32, offset: Offset },
     /// Takes the `Jump` among the next `count + 1` that the constructor's index picks, or the last.
-    Switch { value: R, count: u32 },
-    /// Jumps if `object` is no pointer, and else loads two fields.
-    Unpack { object: R, to: [R; 2], at: [i16; 2], offset: Offset },
+    /// Any word that is no pointer has the index `integer`, unless that is `u32::MAX`.
+    Switch { value: R, count: u32, integer: u32 },
+    /// Loads two fields if `object & mask == tag`, and else jumps.
+    Unpack { object: R, mask: u8, tag: u8, to: [R; 2], at: [i8; 2], offset: Offset },
+    /// Loads two fields and jumps if `object & mask == tag`.
+    UnpackJump { object: R, mask: u8, tag: u8, to: [R; 2], at: [i8; 2], offset: Offset },
 
     /// `to` = a field
     Load { to: R, object: R, at: i32 },
@@ -161,7 +166,9 @@ impl Instruction {
             | IfLessWord { offset, .. }
             | UnlessLessWord { offset, .. }
             | IfPending { offset, .. }
-            | IfImmediate { offset, .. }
+            | UnlessTag { offset, .. }
+            | UnlessIndex { offset, .. }
+            | UnpackJump { offset, .. }
             | Unpack { offset, .. }
             | Call { offset, .. }
             | Call1 { offset, .. }

@@ -337,11 +337,33 @@ unsafe fn run<const LARGE: bool>(
                 IfPending { value, offset } => {
                     jump_if!(word::evaluated(r!(value)).is_none(), offset)
                 }
-                IfImmediate { value, offset } => jump_if!(!word::is_pointer(r!(value)), offset),
-                Switch { value, count } => {
+                UnlessTag {
+                    value,
+                    mask,
+                    tag,
+                    offset,
+                } => jump_if!(r!(value) as u8 & mask != tag, offset),
+                UnlessIndex {
+                    value,
+                    index,
+                    offset,
+                } => {
+                    let value = r!(value);
+                    jump_if!(
+                        !word::is_pointer(value)
+                            || header::index(*word::object(value)) != index as usize,
+                        offset
+                    )
+                }
+                Switch {
+                    value,
+                    count,
+                    integer,
+                } => {
                     let index = match r!(value) {
                         object if word::is_pointer(object) => header::index(*word::object(object)),
-                        immediate => word::to_small(immediate) as usize,
+                        immediate if integer == u32::MAX => word::to_small(immediate) as usize,
+                        _ => integer as usize,
                     };
                     pc = pc.add(1 + index.min(count as usize));
                     let Jump { offset } = *pc else {
@@ -351,14 +373,30 @@ unsafe fn run<const LARGE: bool>(
                 }
                 Unpack {
                     object,
+                    mask,
+                    tag,
                     ref to,
                     ref at,
                     offset,
                 } => match r!(object) {
-                    object if word::is_pointer(object) => {
+                    object if object as u8 & mask == tag => {
                         next!((0..2).for_each(|it| r!(to[it]) = field!(object, at[it])))
                     }
                     _ => pc = pc.offset(offset as isize),
+                },
+                UnpackJump {
+                    object,
+                    mask,
+                    tag,
+                    ref to,
+                    ref at,
+                    offset,
+                } => match r!(object) {
+                    object if object as u8 & mask == tag => {
+                        (0..2).for_each(|it| r!(to[it]) = field!(object, at[it]));
+                        pc = pc.offset(offset as isize);
+                    }
+                    _ => next!(),
                 },
 
                 Load { to, object, at } => next!(r!(to) = field!(r!(object), at)),

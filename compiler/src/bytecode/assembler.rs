@@ -55,6 +55,35 @@ impl Assembler {
         self.safepoint_before.push(safepoint);
     }
 
+    /// Jumps back to the head of a loop. If that is a test, a copy of it saves the jump on one way:
+    /// the test's own jump if `jump_repeats`, and else the other.
+    pub fn repeat(&mut self, head: Place, jump_repeats: bool) {
+        let position = self.positions[head as usize];
+        let after = self.places(1);
+        self.positions[after as usize] = position + 1;
+        let has_moves = matches!(
+            self.code[self.barrier..].last(),
+            Some(Move { .. } | Move2 { .. })
+        );
+        let test = self
+            .code
+            .get(position as usize)
+            .copied()
+            .filter(|_| !has_moves);
+        let offset = match test.and_then(|test| Some((test, inverse(test, after)?))) {
+            Some((test, _)) if jump_repeats => {
+                self.code.push(test);
+                after
+            }
+            Some((_, (inverse, exit))) => {
+                self.code.push(inverse);
+                exit
+            }
+            None => head,
+        };
+        self.push(Jump { offset });
+    }
+
     /// Makes moves as if all at once. They may clobber `spare`.
     pub fn shuffle(&mut self, mut moves: Vec<(Register, Register)>, spare: Register) {
         moves.retain(|(to, from)| to != from);
@@ -152,18 +181,27 @@ fn fuse(first: Instruction, second: Instruction) -> Option<Instruction> {
             object,
             at: [p, q, at.try_into().ok()?],
         },
-        (IfImmediate { value, offset }, Load { to, object, at }) if value == object => {
-            let at = at.try_into().ok()?;
-            Unpack {
-                object,
-                to: [to; 2],
-                at: [at; 2],
+        (
+            UnlessTag {
+                value,
+                mask,
+                tag,
                 offset,
-            }
-        }
+            },
+            Load { to, object, at },
+        ) if value == object => Unpack {
+            object,
+            mask,
+            tag,
+            to: [to; 2],
+            at: [at.try_into().ok()?; 2],
+            offset,
+        },
         (
             Unpack {
                 object: x,
+                mask,
+                tag,
                 to: [a, b],
                 at: [p, _],
                 offset,
@@ -171,10 +209,105 @@ fn fuse(first: Instruction, second: Instruction) -> Option<Instruction> {
             Load { to, object, at },
         ) if x == object && a == b && a != object => Unpack {
             object,
+            mask,
+            tag,
             to: [a, to],
             at: [p, at.try_into().ok()?],
             offset,
         },
+        _ => return None,
+    })
+}
+
+/// The branch that jumps just when this one does not, and the place where this one does.
+fn inverse(branch: Instruction, offset: Place) -> Option<(Instruction, Place)> {
+    Some(match branch {
+        IfEqual {
+            left,
+            right,
+            offset: exit,
+        } => (
+            UnlessEqual {
+                left,
+                right,
+                offset,
+            },
+            exit,
+        ),
+        UnlessEqual {
+            left,
+            right,
+            offset: exit,
+        } => (
+            IfEqual {
+                left,
+                right,
+                offset,
+            },
+            exit,
+        ),
+        IfLess {
+            left,
+            right,
+            offset: exit,
+        } => (
+            UnlessLess {
+                left,
+                right,
+                offset,
+            },
+            exit,
+        ),
+        UnlessLess {
+            left,
+            right,
+            offset: exit,
+        } => (
+            IfLess {
+                left,
+                right,
+                offset,
+            },
+            exit,
+        ),
+        IfEqualWord {
+            left,
+            word,
+            offset: exit,
+        } => (UnlessEqualWord { left, word, offset }, exit),
+        UnlessEqualWord {
+            left,
+            word,
+            offset: exit,
+        } => (IfEqualWord { left, word, offset }, exit),
+        IfLessWord {
+            left,
+            word,
+            offset: exit,
+        } => (UnlessLessWord { left, word, offset }, exit),
+        UnlessLessWord {
+            left,
+            word,
+            offset: exit,
+        } => (IfLessWord { left, word, offset }, exit),
+        Unpack {
+            object,
+            mask,
+            tag,
+            to,
+            at,
+            offset: exit,
+        } => (
+            UnpackJump {
+                object,
+                mask,
+                tag,
+                to,
+                at,
+                offset,
+            },
+            exit,
+        ),
         _ => return None,
     })
 }

@@ -13,13 +13,10 @@ use crate::machine::{
     Statement, Transfer, Var,
 };
 
-pub fn function(
-    assembler: &mut Assembler,
-    closed: &Closed,
-    id: FunctionId,
-    frame: &Frame,
-    allows_large: bool,
-) {
+/// A switch with up to so many ways tests them in turn. A type that holds a bare closure has no more.
+const LONGEST_CHAIN: usize = pcf_runtime::word::CONSTRUCTOR_TAGS.len();
+
+pub fn function(assembler: &mut Assembler, closed: &Closed, id: FunctionId, frame: &Frame) {
     let function = &closed.program[id];
     assembler.define(id.0 as Place);
     let mut emitter = Emitter {
@@ -28,8 +25,7 @@ pub fn function(
         closed,
         function,
         frame,
-        live: Live::new(closed, function, frame, allows_large),
-        allows_large,
+        live: Live::new(closed, function, frame),
         following: Label(0),
         scratch: 0,
     };
@@ -50,7 +46,6 @@ struct Emitter<'a> {
     function: &'a Function,
     frame: &'a Frame,
     live: Live<'a>,
-    allows_large: bool,
     /// The place of the first block.
     blocks: Place,
     /// The block whose code comes next.
@@ -183,7 +178,7 @@ impl Emitter<'_> {
             other => unreachable!("{other:?} is not closed"),
         };
         if operation.runs_code()
-            || self.allows_large && matches!(operation, Operation::Arithmetic(_))
+            || self.closed.allows_large && matches!(operation, Operation::Arithmetic(_))
         {
             let safepoint = self.live.safepoint(&mut self.assembler.safepoints);
             self.assembler.push_with_safepoint(instruction, safepoint);
@@ -343,7 +338,17 @@ impl Emitter<'_> {
                 self.assign(
                     used.map(|(&parameter, &atom)| (frame.slot(parameter) as Register, atom)),
                 );
-                self.jump(targets[0]);
+                if targets[0] < self.following {
+                    // The way of the test that leads to this block is the one that repeats.
+                    let head = &self.function[targets[0]].exit.targets;
+                    let last = head.iter().filter(|&&it| it < self.following).max();
+                    self.assembler.repeat(
+                        self.place(targets[0]),
+                        last != Some(&Label(targets[0].0 + 1)),
+                    );
+                } else {
+                    self.jump(targets[0]);
+                }
                 return false;
             }
             Transfer::If(comparison) => {
@@ -443,35 +448,38 @@ impl Emitter<'_> {
         let Closed {
             program, layouts, ..
         } = self.closed;
-        let target_of = |id| targets[cases.iter().position(|&it| it == id).unwrap_or(cases.len())];
-        let family = program[cases[0]].family.clone().map(ConstructorId);
-        let is_nullary = |id: &ConstructorId| layouts[id.index()].tag == 0;
-        if targets.len() == 2 {
-            let boxed = cases.iter().find(|it| !is_nullary(it));
-            if let Some(&boxed) = boxed
-                .filter(|it| layouts[it.index()].boxed == 1 && target_of(**it) == self.following)
-            {
-                let other = targets[usize::from(targets[0] == target_of(boxed))];
-                let value = self.register(atom);
-                self.push(IfImmediate {
-                    value,
-                    offset: self.place(other),
-                });
-                return true;
-            }
-            let nullary = if family.len() == 2 {
-                family.clone().find(is_nullary)
+        let (value, family) = (self.register(atom), program[cases[0]].family.clone());
+        if targets.len() <= LONGEST_CHAIN {
+            let mut arms: Vec<_> = cases.iter().copied().zip(targets.iter().copied()).collect();
+            let otherwise = if arms.len() < targets.len() {
+                targets[arms.len()]
             } else {
-                Some(cases[0]).filter(is_nullary)
+                // The test for the following block goes last, so that it fuses with the loads there.
+                arms.remove(
+                    arms.iter()
+                        .rposition(|it| it.1 != self.following)
+                        .unwrap_or(0),
+                )
+                .1
             };
-            if let Some(nullary) = nullary {
-                let (yes, no) = (
-                    target_of(nullary),
-                    targets[usize::from(targets[0] == target_of(nullary))],
-                );
-                return self.compare(Comparison::Equal, atom, Atom::Nullary(nullary), [yes, no]);
+            arms.sort_by_key(|it| it.1 == self.following);
+            let (last, target) = arms.pop().expect("a switch has two ways");
+            for (id, target) in arms {
+                let next = self.assembler.places(1);
+                self.push(self.unless(value, id, next));
+                self.push(Jump {
+                    offset: self.place(target),
+                });
+                self.assembler.define(next);
             }
+            self.push(self.unless(value, last, self.place(otherwise)));
+            return self.jump(target);
         }
+        let is_integer = |&id: &u32| layouts[id as usize].is_transparent;
+        let integer = family
+            .clone()
+            .find(is_integer)
+            .map_or(u32::MAX, |id| id - family.start);
         let count = cases
             .iter()
             .map(|&it| program.index_of(it) + 1)
@@ -482,14 +490,49 @@ impl Emitter<'_> {
             .iter()
             .zip(targets)
             .for_each(|(&id, &target)| table[program.index_of(id) as usize] = target);
-        let value = self.register(atom);
-        self.push(Switch { value, count });
+        self.push(Switch {
+            value,
+            count,
+            integer,
+        });
         table.into_iter().for_each(|target| {
             self.push(Jump {
                 offset: self.place(target),
             })
         });
         false
+    }
+
+    /// A jump that is taken unless the constructor built the value.
+    fn unless(&self, value: Register, id: ConstructorId, offset: Place) -> Instruction {
+        let (layout, index) = (
+            self.closed.layouts[id.index()],
+            self.closed.program.index_of(id),
+        );
+        match layout.tag {
+            0 if layout.is_transparent => UnlessTag {
+                value,
+                mask: 1,
+                tag: 0,
+                offset,
+            },
+            0 => UnlessEqualWord {
+                left: value,
+                word: word::from_small(index.into()),
+                offset,
+            },
+            _ if layout.shares_tag => UnlessIndex {
+                value,
+                index,
+                offset,
+            },
+            tag => UnlessTag {
+                value,
+                mask: word::TAG_MASK as u8,
+                tag,
+                offset,
+            },
+        }
     }
 
     /// Tells whether no instruction was needed.

@@ -10,22 +10,22 @@ use pcf_vm::{Bytecode, Instruction};
 use crate::close::Closed;
 use assembler::Assembler;
 
-pub fn generate(closed: &Closed, allows_large: bool) -> Bytecode {
-    assemble(closed, allows_large).0
+pub fn generate(closed: &Closed) -> Bytecode {
+    assemble(closed).0
 }
 
 /// Also gives where each function begins.
-fn assemble(closed: &Closed, allows_large: bool) -> (Bytecode, Vec<u32>) {
+fn assemble(closed: &Closed) -> (Bytecode, Vec<u32>) {
     let mut assembler = Assembler::new(closed.program.functions.len());
     assembler.push(Instruction::Halt);
     for (id, frame) in &closed.functions {
-        emit::function(&mut assembler, closed, *id, frame, allows_large);
+        emit::function(&mut assembler, closed, *id, frame);
     }
-    assembler.finish(&closed.entries, allows_large)
+    assembler.finish(&closed.entries, closed.allows_large)
 }
 
-pub fn listing(closed: &Closed, allows_large: bool) -> String {
-    let (bytecode, starts) = assemble(closed, allows_large);
+pub fn listing(closed: &Closed) -> String {
+    let (bytecode, starts) = assemble(closed);
     let mut functions = closed.functions.iter().peekable();
     let mut text = String::new();
     for (position, mut instruction) in bytecode.code.into_iter().enumerate() {

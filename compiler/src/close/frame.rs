@@ -132,7 +132,6 @@ pub struct Live<'a> {
     closed: &'a Closed,
     function: &'a Function,
     frame: &'a Frame,
-    allows_large: bool,
     exit_globals: Vec<u64>,
     label: Label,
     /// The globals that may be reached from each statement of the block on, and from its exit.
@@ -143,19 +142,13 @@ pub struct Live<'a> {
 }
 
 impl<'a> Live<'a> {
-    pub fn new(
-        closed: &'a Closed,
-        function: &'a Function,
-        frame: &'a Frame,
-        allows_large: bool,
-    ) -> Self {
+    pub fn new(closed: &'a Closed, function: &'a Function, frame: &'a Frame) -> Self {
         let exit_globals = closed.reach.exits(&function.blocks);
         let (label, globals, roots) = (Label(0), Vec::new(), Bits::default());
         Live {
             closed,
             function,
             frame,
-            allows_large,
             exit_globals,
             label,
             globals,
@@ -167,7 +160,7 @@ impl<'a> Live<'a> {
     /// Whether the variable may hold a pointer.
     pub fn is_root(&self, variable: Var) -> bool {
         let ty = self.function[variable];
-        ty.lazy || ty.kind != Kind::Enum && (ty.kind != Kind::Int || self.allows_large)
+        ty.lazy || ty.kind != Kind::Enum && (ty.kind != Kind::Int || self.closed.allows_large)
     }
 
     pub fn enter(&mut self, label: Label) {

@@ -10,19 +10,21 @@
 mod entries;
 mod frame;
 mod globals;
+mod layout;
 mod ranges;
 
-use pcf_runtime::word::{self, CONSTRUCTOR_TAGS, OBJECT_TAG, THUNK_TAG, WORD_BYTES, Word};
+use pcf_runtime::word::{self, OBJECT_TAG, THUNK_TAG, WORD_BYTES, Word};
 use pcf_runtime::{Cell, Data, header};
 use pcf_syntax::outcome::Fault;
 use pcf_syntax::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
 
-use crate::Options;
 use crate::machine::*;
+use crate::{Integers, Options};
 use entries::{Entries, MOST_ARGUMENTS};
 pub use frame::{Frame, Live};
 use globals::Reach;
+pub use layout::Layout;
 #[cfg_attr(not(feature = "native"), allow(unused_imports))]
 pub use ranges::Ranges;
 
@@ -39,19 +41,14 @@ pub struct Closed {
     pub entries: Vec<FunctionId>,
     pub data: Data,
     pub sites: Sites,
+    /// Otherwise a result that is not a small integer stops the run.
+    pub allows_large: bool,
     pub layouts: Vec<Layout>,
     /// The tagged address of each static object, from the context.
     addresses: Vec<usize>,
+    /// The same for each constructor that has no fields and yet is an object.
+    nullary_addresses: FxHashMap<ConstructorId, usize>,
     reach: Reach,
-}
-
-/// How the values of one constructor are told from the others of its type.
-#[derive(Clone, Copy)]
-pub struct Layout {
-    /// 0 if it has no fields.
-    pub tag: u8,
-    /// How many constructors of the type have fields.
-    pub boxed: usize,
 }
 
 /// The faults of a program, numbered.
@@ -69,9 +66,21 @@ pub enum Constant {
     Address(usize),
 }
 
-pub fn close(source: &Program, options: &Options) -> Result<Closed, Diagnostic> {
+pub fn close(
+    source: &Program,
+    options: &Options,
+    integers: Integers,
+) -> Result<Closed, Diagnostic> {
     let references = References::of(source);
-    let layouts = layouts(source);
+    let mut used = source
+        .statics
+        .objects
+        .iter()
+        .zip(&references.statics)
+        .filter(|it| *it.1);
+    let allows_large =
+        integers == Integers::Large || used.any(|it| matches!(it.0, Static::Large(_)));
+    let layouts = layout::choose(source, options.optimise, allows_large);
     let mut program = source.clone();
     let mut entries = Entries::new(source, options);
     for id in references.bottom_up() {
@@ -135,7 +144,9 @@ pub fn close(source: &Program, options: &Options) -> Result<Closed, Diagnostic> 
         data,
         sites,
         layouts,
+        allows_large,
         addresses: Vec::new(),
+        nullary_addresses: FxHashMap::default(),
         reach,
     };
     closed.place_statics(&headers);
@@ -149,35 +160,17 @@ fn too_wide(span: Span) -> Diagnostic {
         .hint("a list may be of any length")
 }
 
-fn layouts(program: &Program) -> Vec<Layout> {
-    let mut layouts = Vec::new();
-    for family in program
-        .constructors
-        .chunk_by(|left, right| left.family == right.family)
-    {
-        let boxed = family.iter().filter(|it| !it.fields.is_empty()).count();
-        let mut tags = CONSTRUCTOR_TAGS
-            .iter()
-            .filter(|_| boxed <= CONSTRUCTOR_TAGS.len());
-        layouts.extend(family.iter().map(|constructor| {
-            let tag = if constructor.fields.is_empty() {
-                0
-            } else {
-                *tags.next().unwrap_or(&OBJECT_TAG)
-            };
-            Layout {
-                tag: tag as u8,
-                boxed,
-            }
-        }));
-    }
-    layouts
-}
-
 fn lay_out(function: &mut Function, layouts: &[Layout], entries: &mut Entries<'_>) {
+    let mut substitution = Substitution::new(function);
     for label in function.labels() {
         for mut statement in std::mem::take(&mut function[label].statements) {
             let (operation, operands) = (statement.operation, &mut statement.operands);
+            if let Operation::Construct(id) | Operation::Field(id, _) = operation
+                && layouts[id.index()].is_transparent
+            {
+                substitution.set(statement.results[0], operands[0]);
+                continue;
+            }
             let mut allocate = |tag| Operation::Allocate {
                 header: entries.header(operation, operands.len()),
                 tag,
@@ -219,6 +212,7 @@ fn lay_out(function: &mut Function, layouts: &[Layout], entries: &mut Entries<'_
             function[label].statements.push(statement);
         }
     }
+    substitution.apply(&mut function.blocks);
 }
 
 fn called_from(program: &Program, entries: &[FunctionId]) -> Vec<FunctionId> {
@@ -294,26 +288,46 @@ impl Closed {
     pub fn constant(&self, atom: Atom) -> Constant {
         match atom {
             Atom::Int(integer) => Constant::Word(word::from_small(integer)),
+            Atom::Nullary(id) if self.layouts[id.index()].tag != 0 => {
+                Constant::Address(self.nullary_addresses[&id])
+            }
             Atom::Nullary(id) => Constant::Word(word::from_small(self.program.index_of(id).into())),
-            Atom::Static(id) => Constant::Address(self.addresses[id.index()]),
+            Atom::Static(id) => match &self.program[id] {
+                Static::Construct(it, fields) if self.layouts[it.index()].is_transparent => {
+                    self.constant(fields[0])
+                }
+                _ => Constant::Address(self.addresses[id.index()]),
+            },
             Atom::Var(_) => unreachable!("a variable is no constant"),
         }
     }
 
     /// `headers` has one for each static object that is used.
     fn place_statics(&mut self, headers: &[Option<Word>]) {
+        let next_address = |data: &Data, tag: u8| {
+            data.static_offset(data.statics.len()) + WORD_BYTES + usize::from(tag)
+        };
+        for (index, constructor) in self.program.constructors.iter().enumerate() {
+            let (id, tag) = (ConstructorId::new(index), self.layouts[index].tag);
+            if constructor.fields.is_empty() && tag != 0 {
+                self.nullary_addresses
+                    .insert(id, next_address(&self.data, tag));
+                self.data.statics.extend(
+                    [0, header::constructor(self.program.index_of(id), 0)].map(Cell::Plain),
+                );
+            }
+        }
         self.addresses = vec![0; headers.len()];
         for (index, object) in self.program.statics.objects.iter().enumerate() {
             let Some(header) = headers[index] else {
                 continue;
             };
             let tag = match object {
-                Static::Construct(id, _) => self.layouts[id.index()].tag.into(),
-                _ => OBJECT_TAG as usize,
+                Static::Construct(id, _) => self.layouts[id.index()].tag,
+                _ => OBJECT_TAG as u8,
             };
             let reach = self.reach.atom(Atom::Static(StaticId::new(index)));
-            self.addresses[index] =
-                self.data.static_offset(self.data.statics.len()) + WORD_BYTES + tag;
+            self.addresses[index] = next_address(&self.data, tag);
             self.data.statics.extend([reach, header].map(Cell::Plain));
             if let Static::Large(integer) = object {
                 self.data.statics.push(Cell::LargeInteger(integer.clone()));

@@ -40,6 +40,8 @@ pub struct Constructor {
     /// All the constructors of its type.
     pub family: Range<u32>,
     pub fields: Vec<Shape>,
+    /// Whether the program's result may hold one, which then has to be read back.
+    pub is_printed: bool,
 }
 
 impl ConstructorId {

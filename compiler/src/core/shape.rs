@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use pcf_syntax::types::{DataId, Type, TypeKind, TypeVariable, Types};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Constructor, ConstructorId};
 
@@ -68,17 +68,43 @@ enum Former {
     Data(DataId),
 }
 
+/// What a value of the type may be made of, outside its functions.
+fn formers_in(types: &Types, ty: Type) -> FxHashSet<Former> {
+    let mut formers = FxHashSet::from_iter([Former::Tuple, Former::List]);
+    let (mut seen, mut pending) = (FxHashSet::default(), vec![ty]);
+    while let Some(ty) = pending.pop() {
+        match types.kind(ty) {
+            TypeKind::Function(..) => continue,
+            _ if !seen.insert(ty) => continue,
+            TypeKind::Sum(..) => _ = formers.insert(Former::Sum),
+            TypeKind::Data(id, _) if formers.insert(Former::Data(*id)) => {
+                pending.extend(
+                    types
+                        .data(*id)
+                        .constructors
+                        .iter()
+                        .flat_map(|it| &it.fields),
+                );
+            }
+            _ => {}
+        }
+        pending.extend(types.kind(ty).parts());
+    }
+    formers
+}
+
 pub(super) struct Shapes<'a> {
     types: &'a Types,
     /// The instance being translated. A variable that is not here is `unit`.
     pub variables: FxHashMap<TypeVariable, Shape>,
     families: FxHashMap<(Former, Vec<Shape>), ConstructorId>,
     enumerations: Vec<bool>,
+    printed: FxHashSet<Former>,
     pub constructors: Vec<Constructor>,
 }
 
 impl<'a> Shapes<'a> {
-    pub fn new(types: &'a Types) -> Self {
+    pub fn new(types: &'a Types, result: Type) -> Self {
         let enumerations = (types.data_types.iter())
             .map(|data| data.constructors.iter().all(|it| it.fields.is_empty()))
             .collect();
@@ -87,10 +113,14 @@ impl<'a> Shapes<'a> {
             variables: FxHashMap::default(),
             families: FxHashMap::default(),
             enumerations,
+            printed: formers_in(types, result),
             constructors: Vec::new(),
         };
         shapes.tuple(Vec::new());
-        shapes.declare(vec![("false".into(), vec![]), ("true".into(), vec![])]);
+        shapes.declare(
+            vec![("false".into(), vec![]), ("true".into(), vec![])],
+            true,
+        );
         shapes
     }
 
@@ -173,12 +203,12 @@ impl<'a> Shapes<'a> {
                 members
             }
         };
-        let first = self.declare(members);
+        let first = self.declare(members, self.printed.contains(&former));
         self.families.insert(key, first);
         first
     }
 
-    fn declare(&mut self, members: Vec<(Arc<str>, Vec<Shape>)>) -> ConstructorId {
+    fn declare(&mut self, members: Vec<(Arc<str>, Vec<Shape>)>, is_printed: bool) -> ConstructorId {
         let first = self.constructors.len() as u32;
         let family = first..first + members.len() as u32;
         for (name, fields) in members {
@@ -187,6 +217,7 @@ impl<'a> Shapes<'a> {
                 name,
                 family,
                 fields,
+                is_printed,
             });
         }
         ConstructorId(first)

@@ -60,6 +60,7 @@ fn constructors(core: &core::Program, strategy: Strategy) -> Vec<Constructor> {
             name,
             family,
             fields: shapes,
+            is_printed,
         } = constructor.clone();
         if index == family.start as usize {
             let is_enum = family.clone().all(|it| all[it as usize].fields.is_empty());
@@ -75,6 +76,7 @@ fn constructors(core: &core::Program, strategy: Strategy) -> Vec<Constructor> {
             family,
             fields,
             kind,
+            is_printed,
         }
     };
     all.iter().enumerate().map(lower).collect()
@@ -523,6 +525,7 @@ impl Lowering<'_> {
             family,
             fields,
             kind: Kind::Data,
+            is_printed: false,
         });
 
         let knot = self.fresh(Type {

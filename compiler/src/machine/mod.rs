@@ -61,6 +61,7 @@ pub struct Constructor {
     pub family: Range<u32>,
     pub fields: Vec<Type>,
     pub kind: Kind,
+    pub is_printed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -265,7 +266,12 @@ impl Program {
                 Operation::Force,
                 Operation::Field(tuple, field),
                 Operation::Force,
-            ] if exit.operands == value && self[tuple].family.len() == 1 => Some(field),
+            ] if exit.operands == value
+                && self[tuple].family.len() == 1
+                && self[tuple].fields.len() > 1 =>
+            {
+                Some(field)
+            }
             _ => None,
         }
     }

@@ -3,6 +3,7 @@
 
 use super::{Atom, Function, FunctionId, Operation, Program, Static};
 
+#[derive(Clone)]
 pub struct References {
     /// The strongly connected components that `main` reaches, each after those that it refers to.
     pub components: Vec<Vec<FunctionId>>,

@@ -10,11 +10,11 @@ pub const IS_PRESENT: bool = false;
 /// Holds no code.
 pub struct Image;
 
-pub fn generate(_: &Closed, _: bool) -> Image {
+pub fn generate(_: &Closed) -> Image {
     Image
 }
 
-pub fn listing(_: &Closed, _: bool, _: bool) -> Result<String, Diagnostic> {
+pub fn listing(_: &Closed, _: bool) -> Result<String, Diagnostic> {
     Err(Diagnostic::error("this build has no native back end"))
 }
 

@@ -20,7 +20,7 @@ impl Emitter<'_> {
         operands: &[Atom],
         values: &[Value],
     ) -> Value {
-        if !self.allows_large {
+        if !self.closed.allows_large {
             let overflow = (!self.ranges.fits(result)).then(|| self.stopping(Request::Overflow));
             return self.on_words(
                 operator,
@@ -64,7 +64,7 @@ impl Emitter<'_> {
             self.closed.program.type_of(self.function, *atom).kind == Kind::Enum
                 || comparison == Comparison::Equal && matches!(atom, Atom::Int(_))
         };
-        if !self.allows_large || operands.iter().any(is_plain) {
+        if !self.closed.allows_large || operands.iter().any(is_plain) {
             return branch(self, values[0], values[1]);
         }
         let slow = self.block();
@@ -113,6 +113,27 @@ impl Emitter<'_> {
                 _ => self.ins().iadd(left, right),
             };
         };
+        let step = match (operator, operands[0], operands[1]) {
+            (Operator::Add, Atom::Int(step), _) => Some((right, 2 * step)),
+            (Operator::Add, _, Atom::Int(step)) => Some((left, 2 * step)),
+            (Operator::Subtract, _, Atom::Int(step)) => {
+                (2 * step).checked_neg().map(|it| (left, it))
+            }
+            _ => None,
+        };
+        // Cranelift cannot branch on the overflow flag itself, so a comparison is shorter: a step
+        // that overflows ends on the wrong side of where it began.
+        if let Some((before, step)) = step {
+            let after = self.ins().iadd_imm_s(before, step);
+            let wrong_side = if step > 0 {
+                IntCC::SignedLessThan
+            } else {
+                IntCC::SignedGreaterThan
+            };
+            let overflows = self.ins().icmp(wrong_side, after, before);
+            self.leave_if(overflows, overflow);
+            return after;
+        }
         let (result, overflows) = match operator {
             Operator::Subtract => self.ins().ssub_overflow(left, right),
             Operator::Multiply => self.ins().smul_overflow(left, right),

@@ -5,7 +5,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{self, BlockCall, InstBuilder, JumpTableData, Value};
 use pcf_runtime::header;
-use pcf_runtime::word::{CONSTRUCTOR_TAGS, OBJECT_TAG, TAG_MASK};
+use pcf_runtime::word::TAG_MASK;
 
 use super::emitter::{Emitter, Held, MOST_HELD, State};
 use super::entry::Request;
@@ -232,10 +232,10 @@ impl Emitter<'_> {
 
     fn switch(&mut self, value: Value, cases: &[ConstructorId], targets: &[ir::Block]) {
         let (program, layouts) = (&self.closed.program, &self.closed.layouts);
-        let boxed = layouts[cases[0].index()].boxed;
+        let boxed = layouts[cases[0].index()].pointers;
         let counts = [program[cases[0]].family.len() - boxed, boxed];
-        let has_tags = boxed <= CONSTRUCTOR_TAGS.len();
-        // The constructors without fields and those with, each by the key that tells them apart.
+        let has_tags = !cases.iter().any(|it| layouts[it.index()].shares_tag);
+        // The constructors that are not pointers and those that are, each by the key that tells them apart.
         let mut sides = [Vec::new(), Vec::new()];
         for (&id, &target) in cases.iter().zip(targets) {
             let tag = layouts[id.index()].tag;
@@ -262,6 +262,10 @@ impl Emitter<'_> {
             starts.push((start, is_boxed == 1, side, otherwise));
         }
         match &starts[..] {
+            // A tag tells a pointer from the rest too.
+            [immediate, boxed] if has_tags && !boxed.2.is_empty() && immediate.0 == boxed.3 => {
+                self.jump(boxed.0, &[])
+            }
             [immediate, boxed] => {
                 let is_pointer = self.ins().band_imm_u(value, 1);
                 self.ins().brif(is_pointer, boxed.0, &[], immediate.0, &[]);
@@ -278,11 +282,8 @@ impl Emitter<'_> {
                     self.dispatch(tag, 0, &side, otherwise);
                 }
                 (true, false) => {
-                    let index = self.load(
-                        I32,
-                        value,
-                        header::INDEX_SHIFT as i32 / 8 - OBJECT_TAG as i32,
-                    );
+                    let object = self.ins().band_imm_s(value, !TAG_MASK as i64);
+                    let index = self.load(I32, object, header::INDEX_SHIFT as i32 / 8);
                     self.dispatch(index, 0, &side, otherwise);
                 }
             }

@@ -27,7 +27,6 @@ pub fn translate(
     closed: &Closed,
     id: FunctionId,
     frame: &Frame,
-    allows_large: bool,
     safepoints: &mut Safepoints,
 ) {
     let function = &closed.program[id];
@@ -42,9 +41,8 @@ pub fn translate(
         closed,
         function,
         frame,
-        live: Live::new(closed, function, frame, allows_large),
+        live: Live::new(closed, function, frame),
         ranges: Ranges::of(function),
-        allows_large,
         safepoints,
         slots,
         state: State::default(),
@@ -73,7 +71,6 @@ pub struct Emitter<'a> {
     pub frame: &'a Frame,
     pub live: Live<'a>,
     pub ranges: Ranges,
-    pub allows_large: bool,
     safepoints: &'a mut Safepoints,
     slots: StackSlot,
     pub state: State,
@@ -306,6 +303,12 @@ impl<'a> Emitter<'a> {
 
     pub fn context(&mut self) -> Value {
         self.ins().get_pinned_reg(I64)
+    }
+
+    /// Two words of the context, for one copy of its register.
+    pub fn get_both(&mut self, offsets: [usize; 2]) -> [Value; 2] {
+        let context = self.context();
+        offsets.map(|offset| self.load(I64, context, offset as i32))
     }
 
     /// A word of the context, or of what follows it.

@@ -31,21 +31,14 @@ const FUNCTION_ALIGNMENT: usize = 32;
 /// An instruction that traps.
 const PADDING: u8 = 0xcc;
 
-pub fn generate(closed: &Closed, allows_large: bool) -> Image {
+pub fn generate(closed: &Closed) -> Image {
     let (target, mut context) = (target(), Context::new());
     let mut image = Image::default();
     let mut starts = vec![0; closed.program.functions.len()];
     let mut calls = Vec::new();
     for (id, frame) in &closed.functions {
         context.clear();
-        emitter::translate(
-            &mut context.func,
-            closed,
-            *id,
-            frame,
-            allows_large,
-            &mut image.safepoints,
-        );
+        emitter::translate(&mut context.func, closed, *id, frame, &mut image.safepoints);
         compile(&mut context, &target);
         let code = context.compiled_code().expect("it was just compiled");
         let start = image.code.len().next_multiple_of(FUNCTION_ALIGNMENT);
@@ -103,11 +96,7 @@ fn note_returns(image: &mut Image, code: &CompiledCode, start: usize) {
     }
 }
 
-pub fn listing(
-    closed: &Closed,
-    allows_large: bool,
-    as_assembly: bool,
-) -> Result<String, Diagnostic> {
+pub fn listing(closed: &Closed, as_assembly: bool) -> Result<String, Diagnostic> {
     let (target, mut context) = (target(), Context::new());
     let mut text = String::new();
     for (id, frame) in &closed.functions {
@@ -117,7 +106,6 @@ pub fn listing(
             closed,
             *id,
             frame,
-            allows_large,
             &mut Default::default(),
         );
         _ = writeln!(text, "; {}", closed.program.name(*id));

@@ -100,9 +100,12 @@ impl Emitter<'_> {
     }
 
     fn write_barrier(&mut self, object: Value, displacement: i32) {
-        let start = self.get(offset_of!(Context, young_start));
+        let [bytes, start] = self.get_both([
+            offset_of!(Context, young_bytes),
+            offset_of!(Context, young_start),
+        ]);
         let distance = self.ins().isub(object, start);
-        let bytes = self.get(offset_of!(Context, young_bytes));
+
         let is_old = self
             .ins()
             .icmp(IntCC::UnsignedGreaterThanOrEqual, distance, bytes);
@@ -123,16 +126,20 @@ impl Emitter<'_> {
         {
             match operation {
                 _ if bytes > LARGEST_RESERVATION || operation.runs_code() => break,
-                Operation::Arithmetic(_) if self.allows_large => break,
+                Operation::Arithmetic(_) if self.closed.allows_large => break,
                 Operation::Allocate { .. } => bytes += (1 + operands.len()) * WORD_BYTES,
                 _ => {}
             }
         }
+        let context = self.context();
         let take = |this: &mut Self| {
-            let next = this.get(offset_of!(Context, next));
+            let next = this.load(I64, context, offset_of!(Context, next) as i32);
             this.ins().iadd_imm_s(next, bytes as i64)
         };
-        let (after, end) = (take(self), self.get(offset_of!(Context, end)));
+        let (after, end) = (
+            take(self),
+            self.load(I64, context, offset_of!(Context, end) as i32),
+        );
         let is_full = self.ins().icmp(IntCC::UnsignedGreaterThan, after, end);
         let (detour, slow) = (self.detour(true), self.block());
         let arguments = self.quickly(&detour, after);
@@ -144,7 +151,7 @@ impl Emitter<'_> {
             this.safepoint(call);
             take(this)
         });
-        self.set(offset_of!(Context, next), after);
+        self.store(context, offset_of!(Context, next) as i32, after);
         self.reserved = Some((after, bytes));
     }
 

@@ -9,13 +9,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::clean;
+use super::census::Census;
+use super::inline::Inliner;
 use super::specialise::Budget;
 use crate::machine::*;
 
 const MOST_PARAMETERS: usize = 12;
 
-pub fn run(program: &mut Program, budget: &mut Budget) -> bool {
+pub fn run(program: &mut Program, census: &Census, budget: &mut Budget) -> bool {
+    let (mut inliner, mut updated) = (Inliner::default(), None);
     let mut copies = FxHashMap::default();
     let mut pending = program.ids();
     let mut changed = false;
@@ -52,7 +54,8 @@ pub fn run(program: &mut Program, budget: &mut Budget) -> bool {
                         continue;
                     };
                     let copy = program.add(raised(function, &key.1, key.2));
-                    clean(program, copy);
+                    // Inlining shows the copy's own recursion, which then asks for this very copy.
+                    inliner.settle(program, updated.get_or_insert_with(|| census.clone()), copy);
                     copies.insert(key, copy);
                     pending.push(copy);
                     copy

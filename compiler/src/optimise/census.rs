@@ -2,6 +2,7 @@
 
 use crate::machine::{Atom, FunctionId, Operation, Program, References, Static};
 
+#[derive(Clone)]
 pub struct Census {
     pub references: References,
     pub uses: Vec<Uses>,

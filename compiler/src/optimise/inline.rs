@@ -4,7 +4,8 @@
 //! Also looks through a function that only passes its arguments on, and through a global that is
 //! a constant.
 
-use super::census::Census;
+use super::census::{Census, Uses};
+use super::{MOST_TURNS, clean};
 use crate::machine::*;
 
 /// A function up to this size is no larger than a call to it.
@@ -25,9 +26,33 @@ pub struct Inliner {
 }
 
 impl Inliner {
+    /// Simplifies a function and inlines into it, in turn. Tells whether there was anything to do.
+    pub fn settle(&mut self, program: &mut Program, census: &mut Census, id: FunctionId) -> bool {
+        let mut changed = !program[id].is_simplified;
+        clean(program, id);
+        for _ in 0..MOST_TURNS {
+            if !self.run(program, census, id) {
+                break;
+            }
+            clean(program, id);
+            changed = true;
+        }
+        changed
+    }
+
     /// Inlines the calls that one function has now.
-    pub fn run(&mut self, program: &mut Program, census: &mut Census, id: FunctionId) -> bool {
+    fn run(&mut self, program: &mut Program, census: &mut Census, id: FunctionId) -> bool {
         self.allowances.resize(program.functions.len(), None);
+        // Nothing is known of the uses of a function that was added since the census.
+        census.uses.resize(
+            program.functions.len(),
+            Uses {
+                all: 2,
+                calls: 2,
+                given: 0,
+                is_static: true,
+            },
+        );
         program.change(id, |program, function| {
             let mut changed = look_through(program, census, function);
             let mut size = function.size();

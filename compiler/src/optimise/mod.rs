@@ -25,6 +25,7 @@ mod tests;
 mod thread;
 mod wrapper;
 
+use crate::Integers;
 use crate::machine::{self, Function, FunctionId, Program};
 use census::Census;
 use inline::Inliner;
@@ -33,13 +34,6 @@ const MOST_ROUNDS: usize = 12;
 const MOST_SWEEPS: usize = 3;
 /// How often one function is simplified in a row.
 const MOST_TURNS: usize = 12;
-
-/// How large integers may get in the run that a program is optimised for.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Integers {
-    Small,
-    Large,
-}
 
 /// Tells whether the result relies on integers being small.
 pub fn optimise(program: &mut Program, integers: Integers, checks: bool) -> bool {
@@ -52,8 +46,8 @@ pub fn optimise(program: &mut Program, integers: Integers, checks: bool) -> bool
     optimiser.simplify();
     for _ in 0..MOST_ROUNDS {
         let mut changed = optimiser.run("parameters", parameters::run);
-        changed |= optimiser.run("arity raising", |program, _| {
-            arity::run(program, &mut copies)
+        changed |= optimiser.run("arity raising", |program, census| {
+            arity::run(program, census, &mut copies)
         });
         changed |= optimiser.run("specialising", |program, census| {
             specialise::run(program, census, &mut copies)
@@ -124,15 +118,7 @@ impl<'a> Optimiser<'a> {
     fn sweep(&mut self) -> bool {
         let mut changed = false;
         for id in self.census.references.bottom_up().collect::<Vec<_>>() {
-            changed |= !self.program[id].is_simplified;
-            clean(self.program, id);
-            for _ in 0..MOST_TURNS {
-                if !self.inliner.run(self.program, &mut self.census, id) {
-                    break;
-                }
-                clean(self.program, id);
-                changed = true;
-            }
+            changed |= self.inliner.settle(self.program, &mut self.census, id);
         }
         if changed {
             self.check("simplifying");

@@ -106,8 +106,12 @@ fn specialising() {
 #[test]
 fn arity_raising() {
     let text = r"down n = if n then \s. s else let k = down (n - 1) in \s. k (s + n); \n. down n 0";
-    pass("arity", Strategy::Value, text, |program, _| {
-        arity::run(program, &mut specialise::Budget::for_program(program))
+    pass("arity", Strategy::Value, text, |program, census| {
+        arity::run(
+            program,
+            census,
+            &mut specialise::Budget::for_program(program),
+        )
     });
 }
 
