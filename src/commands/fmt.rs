@@ -1,5 +1,7 @@
 //! `pcf fmt`
 
+use std::fs::File;
+use std::io;
 use std::path::{Path, PathBuf};
 
 use clap::ValueHint;
@@ -61,14 +63,18 @@ fn format(file: &Path, only_check: bool) -> Status {
     if only_check || is_same && !is_dash(file) {
         return Ok(());
     }
-    if !is_dash(file)
-        && file
-            .metadata()
-            .is_ok_and(|it| !it.is_file() || it.permissions().readonly())
-    {
-        return Err(Exit::Usage.because(format!("cannot write {name}: it is not a writable file")));
+    if !is_dash(file) {
+        may_replace(file).map_err(|cause| output::unwritten(&name, &cause))?;
     }
     Destination::new(file, [])?.write(formatted)
+}
+
+/// Replacing a file needs only its folder's permission, so the file's own is asked here.
+fn may_replace(file: &Path) -> io::Result<()> {
+    if !file.is_file() {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    File::options().write(true).open(file).map(drop)
 }
 
 /// The number of the first line that differs.

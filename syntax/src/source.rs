@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+
 use crate::Diagnostic;
 use crate::limits::MAX_SOURCE_BYTES;
 
@@ -44,6 +46,8 @@ pub struct Source {
     text: String,
     files: Vec<File>,
     line_starts: OnceLock<Vec<u32>>,
+    /// Whether the first file was read as Windows-1252.
+    is_legacy: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -70,11 +74,7 @@ impl std::fmt::Display for Location<'_> {
 impl Source {
     /// A source of one file. A byte-order mark is dropped.
     pub fn new(name: impl Into<String>, text: impl AsRef<str>) -> Source {
-        let mut source = Source {
-            text: String::new(),
-            files: Vec::new(),
-            line_starts: OnceLock::new(),
-        };
+        let mut source = Source::empty();
         source.add(name, text);
         source
     }
@@ -83,29 +83,30 @@ impl Source {
     ///
     /// One byte more than [`MAX_SOURCE_BYTES`] is enough for [`Source::check_size`] to refuse it.
     pub fn decode(name: impl Into<String>, bytes: &[u8]) -> Source {
-        let text = match encoding_rs::Encoding::for_bom(bytes) {
-            Some((encoding, mark)) if encoding != encoding_rs::UTF_8 => {
-                encoding.decode_without_bom_handling(&bytes[mark..]).0
-            }
-            mark => {
-                let bytes = &bytes[mark.map_or(0, |(_, length)| length)..];
-                match std::str::from_utf8(bytes) {
-                    Ok(text) => text.into(),
-                    Err(_) => {
-                        encoding_rs::WINDOWS_1252
-                            .decode_without_bom_handling(bytes)
-                            .0
-                    }
-                }
-            }
-        };
+        let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((UTF_8, 0));
+        let is_legacy = encoding == UTF_8 && std::str::from_utf8(bytes).is_err();
+        let encoding = if is_legacy { WINDOWS_1252 } else { encoding };
+        let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
         let mut source = Source {
-            text: String::new(),
-            files: Vec::new(),
-            line_starts: OnceLock::new(),
+            is_legacy,
+            ..Source::empty()
         };
         source.push(name.into(), &text, bytes.len());
         source
+    }
+
+    fn empty() -> Source {
+        Source {
+            text: String::new(),
+            files: Vec::new(),
+            line_starts: OnceLock::new(),
+            is_legacy: false,
+        }
+    }
+
+    /// Whether the text at `span` was read as Windows-1252, and may have been meant otherwise.
+    pub(crate) fn may_be_misread(&self, span: Span) -> bool {
+        self.is_legacy && self.first_file().contains(span) && !self.slice(span).is_ascii()
     }
 
     /// Adds a file, and returns the span of all of it.

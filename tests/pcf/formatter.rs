@@ -57,10 +57,19 @@ fn links_and_permissions_are_kept() {
     set_mode("script.pcf", 0o750).unwrap();
     set_mode("locked.pcf", 0o444).unwrap();
     symlink("script.pcf", folder.path("link.pcf")).unwrap();
-    folder
-        .pcf(&["fmt", "link.pcf", "locked.pcf"])
-        .exits(2)
-        .says("cannot write locked.pcf");
+    // The superuser may write to any file.
+    let may_write = fs::File::options()
+        .write(true)
+        .open(folder.path("locked.pcf"))
+        .is_ok();
+    let ended = folder.pcf(&["fmt", "link.pcf", "locked.pcf"]);
+    if may_write {
+        ended.exits(0);
+        assert_eq!(folder.read("locked.pcf"), b"1 + 2\n");
+    } else {
+        ended.exits(2).says("cannot write locked.pcf");
+        assert_eq!(folder.read("locked.pcf"), b"1+2");
+    }
     assert!(folder.path("link.pcf").is_symlink());
     assert_eq!(folder.read("script.pcf"), b"#!pcf run\n1 + 2\n");
     assert_eq!(
@@ -71,7 +80,6 @@ fn links_and_permissions_are_kept() {
             & 0o777,
         0o750
     );
-    assert_eq!(folder.read("locked.pcf"), b"1+2");
 }
 
 #[test]

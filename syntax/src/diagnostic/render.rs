@@ -16,6 +16,9 @@ const CONTEXT: u32 = 50;
 /// A message is cut after this many characters: it may quote a name of any length.
 const LONG_MESSAGE: usize = 600;
 
+const LEGACY: &str =
+    "this file is not valid UTF-8, so it was read as Windows-1252; save it as UTF-8";
+
 /// A stretch of one line, with the labels that start in it and their positions in the diagnostic.
 struct Excerpt<'a> {
     line: Span,
@@ -64,8 +67,18 @@ impl Diagnostic {
         if !excerpts.is_empty() {
             text += &format!("{}╯\n", "─".repeat(width + 2));
         }
-        let notes = self.notes.iter().map(|note| ("note:", note));
-        for (heading, advice) in notes.chain(self.hint.iter().map(|hint| ("hint:", hint))) {
+        let is_suspect = self.severity == Severity::Error
+            && excerpts
+                .iter()
+                .any(|excerpt| source.may_be_misread(excerpt.shown));
+        let notes = self
+            .notes
+            .iter()
+            .map(String::as_str)
+            .chain(is_suspect.then_some(LEGACY));
+        let notes = notes.map(|note| ("note:", note));
+        for (heading, advice) in notes.chain(self.hint.iter().map(|hint| ("hint:", hint.as_str())))
+        {
             let lines: Vec<_> = advice.lines().map(message).collect();
             text += &format!(
                 "  {} {}\n",

@@ -228,6 +228,9 @@ impl Inference<'_> {
             {
                 "arguments follow a function one by one: `f x y`, not `f (x, y)`"
             }
+            (_, Head::Tuple, Reason::Argument(..)) if found != Head::Tuple => {
+                "this function takes a tuple: `f (x, y)`"
+            }
             (_, Head::List, Reason::Operand(Operator::Cons, _)) => {
                 "`::` puts one element before a list: `1 :: 2 :: []`"
             }
@@ -273,7 +276,9 @@ impl Inference<'_> {
             self.program[function].span,
             self.program[arguments[position]].span,
         );
-        if !self.is_news(span.to(extra), Reason::None) {
+        // In `a mod b`, that `mod` is not defined says it all.
+        let is_hole = matches!(self.program[arguments[position]].kind, TermKind::Bottom);
+        if is_hole && self.errors.count() > 0 || !self.is_news(span.to(extra), Reason::None) {
             return;
         }
         let [whole, rest_text] = self.show([self.solution.terms[function.index()], rest]);

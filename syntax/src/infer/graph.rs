@@ -102,7 +102,7 @@ impl Graph {
 
     /// What the graph has cost so far, in nodes. Visiting one is a fraction of making it.
     pub fn weight(&self) -> usize {
-        self.nodes.len().max(self.parts.len() / 2) + self.visits / 32
+        self.nodes.len().max(self.parts.len() / 2) + self.visits / 8
     }
 
     pub fn variable(&mut self, sort: Sort, level: u32) -> Ty {

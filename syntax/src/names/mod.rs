@@ -69,6 +69,7 @@ pub fn resolve<'a>(
         top_level: 0,
         uses: Vec::new(),
         being_defined: Vec::new(),
+        bare_annotations: Vec::new(),
         above: None,
     };
     resolver.declare_types(items);
@@ -135,6 +136,8 @@ struct Resolver<'a, 'e> {
     uses: Vec<usize>,
     /// The names of the `let`s, without `rec`, whose right-hand sides we are in.
     being_defined: Vec<tree::Name<'a>>,
+    /// The annotations of patterns that are a lone type variable.
+    bare_annotations: Vec<tree::Name<'a>>,
     /// In the final term, the equation just above it.
     above: Option<Span>,
 }

@@ -53,6 +53,12 @@ impl<'a> Resolver<'a, '_> {
         if let Written::Annotated(_, written) = pattern.kind {
             let annotation = self.annotation(written);
             self.annotations.patterns.insert(id, annotation);
+            if let tree::TypeKind::Variable(text) = written.kind {
+                self.bare_annotations.push(Name {
+                    text,
+                    span: written.span,
+                });
+            }
         }
         id
     }

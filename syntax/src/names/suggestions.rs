@@ -2,10 +2,10 @@
 
 use super::Resolver;
 use super::written::TypeScope;
-use crate::Diagnostic;
 use crate::parser::foreign_keyword;
 use crate::tree::Name;
 use crate::typed::Builtin;
+use crate::{Diagnostic, Span};
 
 /// Longer names are not compared, which takes quadratic time.
 const LONGEST_NAME: usize = 80;
@@ -49,16 +49,31 @@ impl<'a> Resolver<'a, '_> {
                     "it is bound here, but only as far as this definition goes",
                 )
                 .hint("a line that continues a definition must be indented deeper than its start")
+        } else if let Some(place) = self.annotation_that_is(text) {
+            error
+                .at(place, "after a single `:`, this is a type")
+                .hint("the pattern for a list is `x :: rest`")
         } else if let Some(hint) = foreign_keyword(text).or_else(|| foreign_function(text)) {
             error.hint(hint)
-        } else if let Some(near) = near {
-            error.hint(did_you_mean(near))
-        } else if let Some(binder) = ended {
-            error.at(binder.span, "this one is not in scope there")
         } else {
-            error
+            let error = Diagnostic {
+                hint: near.map(did_you_mean),
+                ..error
+            };
+            match ended {
+                Some(binder) => error.at(binder.span, "this one is not in scope there"),
+                None => error,
+            }
         };
         self.errors.push(error);
+    }
+
+    /// The place of the last pattern's annotation that is just this name, as in `(x : xs)`.
+    fn annotation_that_is(&self, name: &str) -> Option<Span> {
+        self.bare_annotations
+            .iter()
+            .rfind(|bare| bare.text == name)
+            .map(|bare| bare.span)
     }
 
     pub(super) fn unknown_constructor(&mut self, name: Name<'a>) {
@@ -77,6 +92,7 @@ impl<'a> Resolver<'a, '_> {
                 format!("`{text}` is a type; a term or a pattern uses one of its constructors")
             }
             (_, Some(near)) => did_you_mean(near),
+            ("Y" | "Fix", _) => "recursion is written `rec f. \\x. ...`".into(),
             ("Left" | "Right", _) => "the injections of a sum are `inl` and `inr`".into(),
             ("Nil" | "Cons", _) => "the built-in lists are made of `[]` and `::`".into(),
             _ => "constructors are declared by `data`; a variable starts in lower case".into(),
@@ -148,7 +164,7 @@ fn did_you_mean(name: &str) -> String {
 /// The candidate that is fewest slips of the finger away, if those are few for the name's length.
 pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let length = name.chars().count();
-    let (allowed, lower) = (length / 3, name.to_lowercase());
+    let (allowed, lower) = ((length + 1) / 3, name.to_lowercase());
     candidates
         .filter(|other| length <= LONGEST_NAME && other.chars().count().abs_diff(length) <= allowed)
         .map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other))

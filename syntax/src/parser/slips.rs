@@ -68,6 +68,8 @@ const SYMBOLS: &[(&[&str], &str)] = &[
         "this is a dash: minus is `-`, and a comment starts with `--`",
     ),
     (&["′"], "a prime is written `'`"),
+    (&["?"], "a name has no `?`; the test for 0 is `iszero`"),
+    (&["⟨", "〈"], PAIR),
     (&["÷"], "division is written `/`"),
     (&["·", "⋅", "∗"], "multiplication is written `*`"),
     (&["⇒", "↦", "⟶"], "the arrow is written `->` or `→`"),
@@ -161,7 +163,11 @@ impl Parser<'_> {
         let line = self.recent().find(|&at| self.tokens[at].starts_line)?;
         let at_its_sign =
             matches!(self.peek(), Kind::Equals | Kind::Colon) || line == self.position;
-        if line == item || !at_its_sign || !self.line_declares(line) {
+        if line == item
+            || self.text(self.tokens[line]) == "where"
+            || !at_its_sign
+            || !self.line_declares(line)
+        {
             return None;
         }
         let start = self.tokens[line];
@@ -230,6 +236,9 @@ impl Parser<'_> {
             self.item == Some(self.position.wrapping_sub(1)) && token.kind == Kind::Equals;
         if is_keyword && (wants_name || wanted == "a pattern") {
             return Some(match token.kind {
+                Kind::Inl | Kind::Inr if self.previous() == Kind::Let => {
+                    "a `let` cannot match a sum; use `case`".to_string()
+                }
                 Kind::Inl | Kind::Inr => format!("put brackets around the pattern: `({text} x)`"),
                 _ => format!("`{text}` is a keyword, so it cannot be a name"),
             });
@@ -313,9 +322,20 @@ impl Parser<'_> {
         let item = self.item.map(|first| self.kind_at(first));
         let after = |kind| self.recent().skip(1).any(|at| self.kind_at(at) == kind);
         let heading = self.item.is_some() && opener.is_none() && !after(Kind::Equals);
+        let previous = self.text(self.tokens[self.position.saturating_sub(1)]);
         let is_operator = |kind| operator(kind).is_some();
         Some(match (self.peek(), wanted) {
-            (Kind::Equals, "`.`") => "write `rec f. \\x. ...`, or `let rec f x = ... in ...`",
+            (Kind::Bar, "`, inr`") | (Kind::Dot, "`->` after the pattern") => {
+                "write `case t of inl x -> a | inr y -> b`, or `case t of inl x. a, inr y. b`"
+            }
+            (Kind::Less, "a term") if !is_operator(self.previous()) => PAIR,
+            (Kind::Lower | Kind::OpenRound, "`)`") if matches!(previous, "abs" | "fold") => {
+                "`abs` is no pattern; unfold the value instead: `case rep t of ...`"
+            }
+            (Kind::Plus, "`)`") => "a pattern has no arithmetic: match `n`, and use `n - 1`",
+            (Kind::Equals | Kind::Lower, "`.`") => {
+                "write `rec f. \\x. ...`, or `let rec f x = ... in ...`"
+            }
             (Kind::Equals, "`->` after the pattern") => "an arm is written `pattern -> term`",
             (Kind::Equals, _) if heading && item == Some(Kind::Upper) => {
                 "the name of a definition starts in lower case; a type needs `data` or `type`"
@@ -345,7 +365,7 @@ impl Parser<'_> {
             (Kind::Semicolon, "`in`") => ONE_BINDING,
             (Kind::In, "a name to define") => "`;` goes only between equations, not before `in`",
             (Kind::End | Kind::Let, "`in`") => TOP_LEVEL_LET,
-            (Kind::Else, "`then`") => "write `if condition then a else b`",
+            (_, "`then`") => "write `if condition then a else b`",
             (_, "`else`") => "every `if` has an `else`, since it must give a value either way",
             (Kind::Arrow, "`of`") => "write `case t of p -> a | q -> b`",
             (Kind::Bar, "`->` after the pattern") => "an arm has one pattern, and no guard",
@@ -387,6 +407,7 @@ fn ends_atom(kind: Kind) -> bool {
 
 const BRACKETS: &str = "a parameter of several words needs brackets: `(x :: r)`, `(inl x)`, `(-1)`";
 const ONE_BINDING: &str = "a `let` defines one name: write `let a = ... in let b = ... in`, or `let rec` with `;` between";
+const PAIR: &str = "a pair is written `(a, b)`";
 const SECTION: &str = "an operator needs both operands; as a function, write `\\x y. x + y`";
 const TOP_LEVEL_LET: &str =
     "a `let` goes on with `in` and a term; a top-level definition has no `let`: `f x = ...`";

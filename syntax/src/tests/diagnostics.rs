@@ -43,6 +43,9 @@ fn usual_slips() {
         "f x = x + 1\nf -1",
         "add x y = x + y\nadd (1, 2)",
         "abs (-3) + 1",
+        "len [] = 0\nlen (x : xs) = 1 + len xs",
+        "5 mod 2",
+        "add (x, y) = x + y\nadd 1 2",
     ]);
     insta::assert_snapshot!(messages);
 }
@@ -65,6 +68,11 @@ fn syntax() {
         "[1; 2]",
         "1 /= 2",
         "1.5",
+        "f x = y\n  where y = 1",
+        "case s of inl x. x | inr y. y",
+        "f (abs x) = x",
+        "rec f x. x",
+        "<1, 2>",
         "\"text\"",
         "let in = 1 in 2",
         "1 + \u{1b}[2J",

@@ -88,3 +88,13 @@ fn a_line_continues_an_item_that_cannot_end() {
     is_rejected("a = 1\nstrategy name", "first item");
     is_rejected("1\na = 2", "nothing may follow");
 }
+
+#[test]
+fn an_error_in_another_code_page_names_the_encoding() {
+    let message = |bytes: &[u8]| {
+        let source = Source::decode("a", bytes);
+        check(&source, None, 0).unwrap_err()[0].render(&source, false)
+    };
+    assert!(message(&encoding_rs::WINDOWS_1253.encode("λx. x").0).contains("Windows-1252"));
+    assert!(!message(b"-- \xe9\n1 +").contains("Windows-1252"));
+}
