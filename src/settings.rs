@@ -100,20 +100,20 @@ pub struct Budget {
 }
 
 const LAZY_PRINT_LIMIT: usize = 1000;
+const STUDY_STACK: usize = 256 << 20;
 
 impl Budget {
-    /// With only the fuel limited by the user.
+    /// As [`Budget::or_fuel`], for a command whose only limit that the user sets is the fuel.
     pub fn of_fuel(fuel: u64) -> Budget {
-        Budget {
-            fuel: Some(fuel),
-            ..Budget::default()
-        }
+        Budget::default().or_fuel(fuel)
     }
 
-    /// The same, with this fuel if the user gave none.
+    /// For a command that must end soon whatever the program does: this fuel and a modest stack,
+    /// unless the user gave others. Filling a large stack takes seconds.
     pub fn or_fuel(&self, fuel: u64) -> Budget {
         Budget {
             fuel: self.fuel.or(Some(fuel)),
+            max_stack: self.max_stack.or(Some(STUDY_STACK)),
             ..self.clone()
         }
     }

@@ -14,8 +14,8 @@ use crate::settings::Budget;
 /// Run a program by value, by name and by need, and explain the differences
 #[derive(clap::Args)]
 #[command(after_help = "\
-The counts are by the language's rules, whatever the optimiser would do. The fuel is 1000000 unless
-you give another.
+The counts are by the language's rules, whatever the optimiser would do. Here the default fuel is
+1000000, and the default stack 256M.
 
 Examples:
   pcf compare -e '(\\x. x + x) (1 + 2)'
@@ -98,14 +98,36 @@ pub fn print(checked: &Checked, inputs: &[IBig], budget: &Budget) -> Status {
 
 impl Comparison {
     pub fn of(checked: &Checked, inputs: &[IBig], budget: &Budget) -> Comparison {
-        let mut limits = Vec::new();
-        let rows = Strategy::ALL.map(|strategy| {
-            let given = budget.or_fuel(FUEL).limits(strategy);
-            let row = measure(checked.subject(strategy, inputs, &given));
-            let sentence = |limit| format!("under {strategy}, {}", reached(limit, &given));
-            limits.extend(row.reading.limit.map(sentence));
-            row
+        let given = Strategy::ALL.map(|strategy| (strategy, budget.or_fuel(FUEL).limits(strategy)));
+        let rows = std::thread::scope(|scope| {
+            let started = given.each_ref().map(|(strategy, limits)| {
+                let work = move || measure(checked.subject(*strategy, inputs, limits));
+                std::thread::Builder::new()
+                    .spawn_scoped(scope, work)
+                    .map_err(|_| Box::new(work()))
+            });
+            // Where there was no thread to be had, the row has been made here.
+            started.map(|thread| {
+                thread.map_or_else(
+                    |row| *row,
+                    |thread| {
+                        thread
+                            .join()
+                            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+                    },
+                )
+            })
         });
+        let sentences = rows
+            .iter()
+            .zip(&given)
+            .filter_map(|(row, (strategy, limits))| {
+                Some(format!(
+                    "under {strategy}, {}",
+                    reached(row.reading.limit?, limits)
+                ))
+            });
+        let limits = sentences.collect();
         Comparison {
             explanations: explain(&checked.program, &rows),
             rows,

@@ -69,7 +69,7 @@ impl Loaded<'_> {
         let main = store.program.main.expect("the program has a final term");
         let mut types = store.program.types.clone();
         let mut allowance = store.limits.print.unwrap_or(usize::MAX);
-        let mut reserve = store.limits.fuel.unwrap_or(0);
+        let mut reserve = store.limits.fuel.unwrap_or(0) / 2;
         let mut left = vec![(self.main.clone(), main.result)];
         while let Some((term, ty)) = left.pop() {
             if let TypeKind::List(_) | TypeKind::Data(..) | TypeKind::Mu(_) = types.kind(ty) {

@@ -38,7 +38,15 @@ fn on<T>(text: &str, strategy: Strategy, work: impl FnOnce(Subject) -> T) -> T {
 }
 
 fn steps(subject: Subject, steps: u64) -> Vec<Step> {
-    Trace::new(subject, Extent { steps, bytes: 5000 }).collect()
+    Trace::new(
+        subject,
+        Extent {
+            steps,
+            bytes: 5000,
+            closes: true,
+        },
+    )
+    .collect()
 }
 
 fn printed(outcome: Outcome) -> Option<String> {

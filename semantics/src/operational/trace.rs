@@ -38,6 +38,8 @@ pub struct Extent {
     pub steps: u64,
     /// Of a term with its heap.
     pub bytes: usize,
+    /// Whether [`Step::closed`] is wanted. If not, it is empty.
+    pub closes: bool,
 }
 
 /// An iterator over the steps. When it is done, [`Trace::ending`] says why.
@@ -214,9 +216,12 @@ impl<'p> Trace<'p> {
             (self.taken == 0, false, self.extent.bytes);
         let (term, heap) = snapshot.print(page, &shown).ok_or(Ending::TooLarge)?;
         (page.annotates, page.room) = (self.taken > 0, page.room.saturating_mul(8));
-        let closed = snapshot
-            .close(page, &self.polymorphic)
-            .ok_or(Ending::TooLarge)?;
+        let closed = match self.extent.closes {
+            true => snapshot
+                .close(page, &self.polymorphic)
+                .ok_or(Ending::TooLarge)?,
+            false => String::new(),
+        };
         Ok(Step {
             term,
             heap,

@@ -49,6 +49,7 @@ fn check_subject_reduction(subject: Subject) -> Result<(), String> {
     let extent = Extent {
         steps: u64::MAX,
         bytes: bytes.min(10_000),
+        closes: true,
     };
     let steps: Vec<_> = Trace::new(subject, extent).take_while(fits).collect();
     // The elements of a list have one type, so one check serves for all the steps.

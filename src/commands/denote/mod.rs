@@ -11,6 +11,8 @@ use crate::settings::{Budget, StrategyFlag, count};
 /// Show what a program means, as an element of its domain
 #[derive(clap::Args)]
 #[command(after_help = "\
+For a .pcf file the default fuel is 1000000, and the default stack 256M.
+
 Examples:
   pcf denote -s name -e '\\x. (x + 1, 0)'
   pcf denote factorial.pcf --unfold 3

@@ -38,7 +38,7 @@ pub struct Arguments {
     /// Stop after about N calls, loop turns and thunk entries [default: 1000000]
     #[arg(long, value_name = "N", value_parser = count::<u64>)]
     fuel: Option<u64>,
-    /// The most stack to use, as 512M or 2G [default: 1G]
+    /// The most stack to use, as 512M or 2G [default: 256M]
     #[arg(long, value_name = "SIZE", value_parser = crate::settings::size)]
     max_stack: Option<usize>,
     /// The most heap to use [default: half of the machine's memory]

@@ -8,7 +8,7 @@ use clap::ValueHint;
 use pcf_semantics::operational::trace::{Extent, Trace};
 use pcf_semantics::operational::{evaluation, typing};
 use pcf_syntax::derivation::Derivation;
-use pcf_syntax::outcome::Limits;
+use pcf_syntax::outcome::{Limits, Part};
 use pcf_syntax::{IBig, Strategy};
 use serde_json::{Value, json};
 
@@ -22,7 +22,8 @@ use crate::settings::{Budget, count};
 /// Write one web page that shows a program under the three strategies, step by step
 #[derive(clap::Args)]
 #[command(after_help = "\
-The page needs no other file and no network. The fuel is 1000000 unless you give another.
+The page needs no other file and no network. Here the default fuel is 1000000, and the default
+stack 256M.
 
 Examples:
   pcf report factorial.pcf 3 -o factorial.html
@@ -47,6 +48,8 @@ pub struct Arguments {
 }
 
 const FUEL: u64 = 1_000_000;
+/// Enough fuel to show how a run starts.
+const GLIMPSE: u64 = 20_000;
 /// A longer term would not be read in a column.
 const TERM_BYTES: usize = 5000;
 
@@ -65,12 +68,26 @@ pub fn run(arguments: Arguments) -> Status {
     let destination = Destination::new(&path, &arguments.operands.split()?.0.file)?;
     let (checked, inputs) = arguments.operands.load()?;
     let budget = arguments.budget.or_fuel(FUEL);
-    let limits: [Limits; 3] = Strategy::ALL.map(|strategy| budget.limits(strategy));
+    let comparison = Comparison::of(&checked, &inputs, &budget);
+    // A run that is known to reach a limit need not go all the way there again.
+    let limits = comparison.rows.each_ref().map(|row| {
+        let limits = budget.limits(row.strategy);
+        match row.reading.value.parts[..] {
+            [Part::Unknown] => Limits {
+                fuel: limits.fuel.min(Some(
+                    GLIMPSE.saturating_add(arguments.steps.saturating_mul(100)),
+                )),
+                ..limits
+            },
+            _ => limits,
+        }
+    });
     let subjects =
         [0, 1, 2].map(|index| checked.subject(Strategy::ALL[index], &inputs, &limits[index]));
     let extent = Extent {
         steps: arguments.steps,
         bytes: TERM_BYTES,
+        closes: arguments.json,
     };
     let depth = arguments
         .depth
@@ -78,7 +95,7 @@ pub fn run(arguments: Arguments) -> Status {
     let report = Report {
         checked: &checked,
         inputs: &inputs,
-        comparison: Comparison::of(&checked, &inputs, &budget),
+        comparison,
         traces: subjects.map(|subject| Trace::new(subject, extent)),
         evaluations: subjects.map(|subject| evaluation::derive(subject, depth).0),
         typing: typing::derive(subjects[0], depth),

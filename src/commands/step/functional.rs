@@ -16,7 +16,8 @@ use crate::settings::Budget;
 
 pub const EXTENT: Extent = Extent {
     steps: 1000,
-    bytes: 50_000,
+    bytes: 20_000,
+    closes: false,
 };
 /// For what is done between the steps: evaluating the constants, and entering thunks.
 const LEAST_FUEL: u64 = 1_000_000;
@@ -27,6 +28,7 @@ pub fn run(arguments: Arguments) -> Status {
     let extent = Extent {
         steps: arguments.fuel.unwrap_or(EXTENT.steps),
         bytes: arguments.max_term,
+        closes: arguments.json,
     };
     let limits = limits(extent, strategy);
     let mut trace = Trace::new(checked.subject(strategy, &inputs, &limits), extent);
