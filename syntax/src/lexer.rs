@@ -217,19 +217,21 @@ fn line_comment(lexer: &mut Lexer<Kind>) -> Kind {
 }
 
 fn block_comment(lexer: &mut Lexer<Kind>) -> Kind {
-    let rest = lexer.remainder().as_bytes();
+    let length = rest_of_comment(lexer.remainder());
+    lexer.bump(length.unwrap_or(lexer.remainder().len()));
+    length.map_or(Kind::UnclosedComment, |_| Kind::Comment)
+}
+
+/// How much of the `text` after a `(*` belongs to that comment; `None` if it is never closed.
+pub fn rest_of_comment(text: &str) -> Option<usize> {
     let (mut at, mut depth) = (0, 1);
-    while depth > 0 && at < rest.len() {
-        match &rest[at..] {
+    while depth > 0 {
+        match &text.as_bytes()[at..] {
+            [] => return None,
             [b'(', b'*', ..] => (at, depth) = (at + 2, depth + 1),
             [b'*', b')', ..] => (at, depth) = (at + 2, depth - 1),
             _ => at += 1,
         }
     }
-    lexer.bump(at);
-    if depth == 0 {
-        Kind::Comment
-    } else {
-        Kind::UnclosedComment
-    }
+    Some(at)
 }

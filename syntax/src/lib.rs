@@ -8,6 +8,10 @@
 //!     Err(errors) => errors[0].render(&source, colour),     // String
 //! }
 //! ```
+//!
+//! In order: `source` decodes, `lexer` and `parser` build the [`tree`], `names` turns that into the
+//! [`typed`] tree, `infer` fills in its [`types`], and `coverage` warns of matches. `format` and
+//! [`query`] serve editors.
 
 pub mod components;
 mod coverage;
@@ -33,7 +37,7 @@ use bumpalo::Bump;
 pub use dashu_int::IBig;
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use format::format;
-pub use lexer::{continues_name, is_space, lex, starts_name};
+pub use lexer::{continues_name, is_space, lex, rest_of_comment, starts_name};
 pub use limits::deep;
 pub use names::nearest;
 pub use outcome::Strategy;

@@ -289,19 +289,7 @@ fn line_comment(lexer: &mut Lexer<Kind>) -> Kind {
 }
 
 fn block_comment(lexer: &mut Lexer<Kind>) -> Kind {
-    let rest = lexer.remainder().as_bytes();
-    let (mut at, mut depth) = (0, 1);
-    while depth > 0 && at < rest.len() {
-        match &rest[at..] {
-            [b'(', b'*', ..] => (at, depth) = (at + 2, depth + 1),
-            [b'*', b')', ..] => (at, depth) = (at + 2, depth - 1),
-            _ => at += 1,
-        }
-    }
-    lexer.bump(at);
-    if depth == 0 {
-        Kind::Space
-    } else {
-        Kind::UnclosedComment
-    }
+    let length = pcf_syntax::rest_of_comment(lexer.remainder());
+    lexer.bump(length.unwrap_or(lexer.remainder().len()));
+    length.map_or(Kind::UnclosedComment, |_| Kind::Space)
 }
