@@ -57,6 +57,7 @@ pub struct Exploration {
 /// Where a step function puts the transitions of one state.
 pub struct Successors {
     states: States,
+    graph: Graph,
     edges: Vec<Edge>,
     max_states: usize,
     overflowed: bool,
@@ -80,27 +81,27 @@ pub fn explore<E>(
     let max_states = bounds.max_states.min(State::MAX as usize - 1);
     let mut found = Successors {
         states: States::default(),
+        graph: Graph::default(),
         edges: Vec::new(),
         max_states,
         overflowed: false,
     };
     let roots = initial.iter().map(|state| found.number(state)).collect();
-    let mut graph = Graph::default();
     let mut current = Vec::new();
-    while !found.overflowed && graph.states() < found.states.len() {
+    while !found.overflowed && found.graph.states() < found.states.len() {
         current.clear();
-        current.extend_from_slice(found.states.get(graph.states() as State));
+        current.extend_from_slice(found.states.get(found.graph.states() as State));
         step(&current, &mut found).map_err(Stop::Failed)?;
-        graph.push_state(&mut found.edges);
-        let bytes = found.states.bytes.len() + graph.transitions() * size_of::<Edge>();
+        found.graph.push_state(&mut found.edges);
+        let bytes = found.states.bytes.len() + found.graph.transitions() * size_of::<Edge>();
         bounds.allow(bytes).map_err(Stop::Limit)?;
         if let Some(report) = bounds.progress
-            && graph.states().is_multiple_of(STATES_BETWEEN_REPORTS)
+            && found.graph.states().is_multiple_of(STATES_BETWEEN_REPORTS)
         {
             report(Progress {
                 found: found.states.len(),
-                expanded: graph.states(),
-                transitions: graph.transitions(),
+                expanded: found.graph.states(),
+                transitions: found.graph.transitions(),
             });
         }
     }
@@ -110,7 +111,7 @@ pub fn explore<E>(
     Ok(Exploration {
         roots,
         states: found.states,
-        graph,
+        graph: found.graph,
     })
 }
 
@@ -154,6 +155,15 @@ impl Successors {
             let target = self.number(target);
             self.edges.push(Edge { label, target });
         }
+    }
+
+    /// The transitions of the states before this one.
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    pub fn states(&self) -> &States {
+        &self.states
     }
 
     /// Whether the limit is passed, so that a step function with very many successors can stop.

@@ -27,7 +27,8 @@ impl Model {
     ) -> Result<Vec<Transition>, Failure> {
         let mut rules = Rules::new(self, Bounds::default(), false);
         let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
-        rules.transitions(process, &values, |proof, action, target| {
+        let moves = rules.start(process, &|_, _| false)?;
+        rules.transitions(moves, &values, |proof, action, target| {
             if seen.insert((action, target)) {
                 found.push((proof, action, target));
             }

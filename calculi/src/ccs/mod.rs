@@ -28,9 +28,9 @@ use rustc_hash::FxHashMap;
 
 use crate::explore::{self, Bounds, Exceeded, Stop};
 use crate::expression::{FaultKind, Name};
-use crate::lts::{Labels, Lts};
+use crate::lts::{Labels, Lts, State};
 pub use derive::Transition;
-use rules::{Action, Rules};
+use rules::{ANY, Action, NONE, Rules};
 pub use terms::Term;
 use terms::{Channel, Table, Terms};
 
@@ -135,8 +135,31 @@ impl Model {
         actions.insert(Action::TAU);
         let term_of =
             |state: &[u8]| Term::from_le_bytes(state.try_into().expect("a state is a term"));
+        // For each term, the state that it is, once that is explored and if it has no inputs.
+        let mut state_of: Vec<State> = Vec::new();
         let explored = explore::explore(&[&initial.to_le_bytes()], bounds, |state, successors| {
-            rules.transitions(term_of(state), &values, |_, action, target| {
+            let term = term_of(state);
+            let moves = rules.start(term, &|part, recall| {
+                let state = state_of.get(part as usize).filter(|&&state| state != NONE);
+                for edge in state
+                    .iter()
+                    .flat_map(|&&state| successors.graph().edges(state))
+                {
+                    recall(
+                        actions[edge.label],
+                        term_of(successors.states().get(edge.target)),
+                    );
+                }
+                state.is_some()
+            })?;
+            if moves
+                .clone()
+                .all(|index| rules.action(index).payload != ANY)
+            {
+                state_of.resize(state_of.len().max(term as usize + 1), NONE);
+                state_of[term as usize] = successors.graph().states() as State;
+            }
+            rules.transitions(moves, &values, |_, action, target| {
                 successors.push(actions.insert(action), &target.to_le_bytes());
                 !successors.is_full()
             })

@@ -118,7 +118,7 @@ fn is_network(model: &Model, definition: u32) -> bool {
     let mut starts = vec![model.definition(definition).body];
     while let Some(term) = starts.pop() {
         match model.terms.node(term) {
-            Node::Parallel(..) | Node::Restrict(..) | Node::Relabel(..) => return true,
+            node if node.is_network() => return true,
             Node::Call(other, _) if model.definition(other).is_network => return true,
             Node::If(_, yes, no) => starts.extend([yes, no]),
             _ => {}

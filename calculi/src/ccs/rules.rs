@@ -21,8 +21,6 @@ pub const ANY: u32 = u32::MAX - 1;
 
 /// How many moves are remembered, at least and (unless one state needs more) at most.
 const REMEMBERED: Range<usize> = 1 << 18..1 << 25;
-/// With more moves worked out than this for each that is used, more are remembered.
-const WASTEFUL: usize = 6;
 /// Up to so many pairs of moves, partners are found by trying them all.
 const FEW_PAIRS: usize = 1 << 10;
 
@@ -44,6 +42,10 @@ pub struct Move {
     target: Term,
 }
 
+/// Passes on the transitions of a term, and says so, if it is a state that has been explored and
+/// has no inputs. A process that spawns others has its earlier states as parts.
+pub type Past<'a> = &'a dyn Fn(Term, &mut dyn FnMut(Action, Term)) -> bool;
+
 pub struct Rules<'a> {
     pub model: &'a mut Model,
     bounds: Bounds<'a>,
@@ -54,8 +56,6 @@ pub struct Rules<'a> {
     settled: FxHashMap<Term, Term>,
     received: FxHashMap<(u32, ArgumentId), Term>,
     forget_at: usize,
-    /// The moves of whole states since the last forgetting.
-    moves_used: usize,
 }
 
 impl Action {
@@ -94,31 +94,36 @@ impl<'a> Rules<'a> {
             settled: FxHashMap::default(),
             received: FxHashMap::default(),
             forget_at: REMEMBERED.start,
-            moves_used: 0,
         }
+    }
+
+    /// The moves of a whole process. Those that were given before may be forgotten.
+    pub fn start(&mut self, term: Term, past: Past<'_>) -> Result<Range<u32>, Failure> {
+        if self.moves.len() + self.received.len() <= self.forget_at {
+            return self.moves(term, past);
+        }
+        self.moves.clear();
+        self.moves_of.clear();
+        self.settled.clear();
+        self.received.clear();
+        let moves = self.moves(term, past)?;
+        // Forgetting must be rare enough to pay for working out a state from nothing.
+        let cost = self.moves.len();
+        self.forget_at = (256 * cost)
+            .clamp(REMEMBERED.start, REMEMBERED.end)
+            .max(4 * cost);
+        Ok(moves)
     }
 
     /// Gives `visit` each transition, with its move and the value received, while it says to go on.
     pub fn transitions(
         &mut self,
-        term: Term,
+        moves: Range<u32>,
         values: &RangeInclusive<i64>,
         mut visit: impl FnMut((u32, ArgumentId), Action, Term) -> bool,
     ) -> Result<(), Failure> {
-        let starts_afresh = self.moves.len() + self.received.len() > self.forget_at;
-        if starts_afresh {
-            if self.moves.len() > WASTEFUL * std::mem::take(&mut self.moves_used) {
-                self.forget_at = (4 * self.forget_at).min(REMEMBERED.end);
-            }
-            self.moves.clear();
-            self.moves_of.clear();
-            self.settled.clear();
-            self.received.clear();
-        }
-        let moves = self.moves(term)?;
-        self.moves_used += moves.len();
-        'moves: for index in moves {
-            let action = self.moves[index as usize].action;
+        for index in moves {
+            let action = self.action(index);
             let is_input = action.payload == ANY;
             for value in if is_input { values.clone() } else { 0..=0 } {
                 let value = if is_input {
@@ -131,28 +136,33 @@ impl<'a> Rules<'a> {
                     action.given(value),
                     self.target(index, value)?,
                 ) {
-                    break 'moves;
+                    return Ok(());
                 }
             }
-        }
-        if starts_afresh {
-            // Forgetting must be rare enough to pay for working out a state from nothing.
-            let cost = self.moves.len() + self.received.len();
-            self.forget_at = (256 * cost)
-                .min(REMEMBERED.end)
-                .max(self.forget_at)
-                .max(4 * cost);
         }
         Ok(())
     }
 
-    fn moves(&mut self, term: Term) -> Result<Range<u32>, Failure> {
+    fn moves(&mut self, term: Term, past: Past<'_>) -> Result<Range<u32>, Failure> {
         if let Some(known) = self.moves_of.get(&term) {
             return Ok(known.clone());
         }
         self.check_size()?;
         let node = self.model.terms.node(term);
-        let [left, right] = deep(|| self.moves_of_parts(node))?;
+        let start = self.moves.len() as u32;
+        let mut recall = |action, target| {
+            self.moves.push(Move {
+                source: term,
+                action,
+                premises: [NONE; 2],
+                target,
+            })
+        };
+        if node.is_network() && past(term, &mut recall) {
+            self.moves_of.insert(term, start..self.moves.len() as u32);
+            return Ok(start..self.moves.len() as u32);
+        }
+        let [left, right] = deep(|| self.moves_of_parts(node, past))?;
         let start = self.moves.len() as u32;
         match node {
             Node::Nil => {}
@@ -220,23 +230,23 @@ impl<'a> Rules<'a> {
         Ok(moves)
     }
 
-    fn moves_of_parts(&mut self, node: Node) -> Result<[Range<u32>; 2], Failure> {
+    fn moves_of_parts(&mut self, node: Node, past: Past<'_>) -> Result<[Range<u32>; 2], Failure> {
         Ok(match node {
             Node::Nil | Node::Prefix(..) | Node::Send(..) | Node::Receive(..) => [0..0, 0..0],
             Node::Sum(left, right) | Node::Parallel(left, right) => {
-                [self.moves(left)?, self.moves(right)?]
+                [self.moves(left, past)?, self.moves(right, past)?]
             }
-            Node::Restrict(inner, _) | Node::Relabel(inner, _) => [self.moves(inner)?, 0..0],
-            Node::If(test, yes, _) if self.test(test)? => [self.moves(yes)?, 0..0],
-            Node::If(_, _, no) => [0..0, self.moves(no)?],
+            Node::Restrict(inner, _) | Node::Relabel(inner, _) => [self.moves(inner, past)?, 0..0],
+            Node::If(test, yes, _) if self.test(test)? => [self.moves(yes, past)?, 0..0],
+            Node::If(_, _, no) => [0..0, self.moves(no, past)?],
             Node::Call(definition, arguments) => {
                 let body = self.body(definition, arguments)?;
-                [self.moves(body)?, 0..0]
+                [self.moves(body, past)?, 0..0]
             }
         })
     }
 
-    fn action(&self, index: u32) -> Action {
+    pub fn action(&self, index: u32) -> Action {
         self.moves[index as usize].action
     }
 
@@ -382,10 +392,7 @@ impl<'a> Rules<'a> {
                 let body = self.body(definition, arguments)?;
                 let network = part(self, body)?;
                 let node = self.model.terms.node(network);
-                if matches!(
-                    node,
-                    Node::Parallel(..) | Node::Restrict(..) | Node::Relabel(..)
-                ) {
+                if node.is_network() {
                     self.model.folded.insert(network, term);
                 }
                 node

@@ -273,6 +273,16 @@ fn find(bindings: Bindings<'_>, name: Name) -> Option<ArgumentId> {
         .map(|binding| binding.1)
 }
 
+impl Node {
+    /// Whether its operator stays for good, whatever the process does.
+    pub fn is_network(self) -> bool {
+        matches!(
+            self,
+            Node::Parallel(..) | Node::Restrict(..) | Node::Relabel(..)
+        )
+    }
+}
+
 impl Port {
     pub const TAU: Port = Port(0);
 

@@ -301,6 +301,17 @@ fn long_and_deep_processes_stay_off_the_end_of_the_stack() {
 }
 
 #[test]
+fn states_that_are_parts_of_later_ones_keep_their_moves() {
+    // Enough states for what was worked out to be forgotten, and recalled from the graph.
+    let nested = "C = a.0 | b.0 | c.0 | d.0 | e.0 | f.0 | g.0; D = C | C; E = x.D + y.z.z.z.z.z.z.z.z.z.z.z.z.z.z.z.(D | 'a.0);";
+    let (inner, steps) = (1 << 14, 14 << 13);
+    assert_eq!(
+        size(nested, "E"),
+        (16 + 3 * inner, 17 + 3 * steps + inner + inner)
+    );
+}
+
+#[test]
 fn infinite_systems_end_at_the_limit() {
     for text in [
         "A = a.(A | b.0);",

@@ -11,41 +11,78 @@ use crate::lts::{Graph, Label, State};
 
 pub fn refine(graph: &Graph) -> Partition {
     let mut partition = Partition::new(graph.states());
-    let mut touched: Vec<State> = (0..graph.states() as State).collect();
+    let all: Vec<State> = (0..graph.states() as State).collect();
     let labels = |state| {
         let runs = graph.edges(state).chunk_by(|a, b| a.label == b.label);
         runs.map(|run| run[0].label)
     };
-    let mut new_blocks = partition.split(&touched, labels);
+    let mut new_blocks = partition.split(&all, labels);
 
     let mut counts = Counts::new(graph);
-    let mut changes: Vec<Change> = Vec::new();
-    let mut places = vec![(0, 0); graph.states()];
+    let mut changes = Changes {
+        places: vec![(0, 0); graph.states()],
+        ..Changes::default()
+    };
     while !new_blocks.is_empty() {
-        changes.clear();
         for block in new_blocks {
-            counts.move_into(block, &partition, &mut changes);
+            counts.move_into(block, &partition, &mut changes.unsorted);
         }
-        changes.sort_unstable();
-        touched.clear();
-        let mut start = 0;
-        for run in changes.chunk_by(|a, b| a.source == b.source) {
-            touched.push(run[0].source);
-            places[run[0].source as usize] = (start as u32, (start + run.len()) as u32);
-            start += run.len();
-        }
-        let changes_of = |state: State| {
-            let (start, end) = places[state as usize];
-            let run = changes[start as usize..end as usize].iter();
-            run.map(|change| (change.label, change.block))
-        };
-        new_blocks = partition.split(&touched, changes_of);
+        changes.sort();
+        new_blocks = partition.split(&changes.sources, |state| changes.of(state).iter());
     }
     partition
 }
 
+/// The changes of one round.
+#[derive(Default)]
+struct Changes {
+    unsorted: Vec<Change>,
+    sources: Vec<State>,
+    /// For each source, where its changes are in `sorted`; for any other state, nowhere.
+    places: Vec<(u32, u32)>,
+    sorted: Vec<(Label, Block)>,
+}
+
+impl Changes {
+    /// By counting, in a time that does not depend on the number of states.
+    fn sort(&mut self) {
+        self.sources
+            .drain(..)
+            .for_each(|source| self.places[source as usize] = (0, 0));
+        for change in &self.unsorted {
+            let count = &mut self.places[change.source as usize].1;
+            self.sources.extend((*count == 0).then_some(change.source));
+            *count += 1;
+        }
+        let mut end = 0;
+        for &source in &self.sources {
+            end += self.places[source as usize].1;
+            self.places[source as usize] = (end, end);
+        }
+        self.sorted.resize(end as usize, (0, 0));
+        for Change {
+            source,
+            label,
+            block,
+        } in self.unsorted.drain(..)
+        {
+            let start = &mut self.places[source as usize].0;
+            *start -= 1;
+            self.sorted[*start as usize] = (label, block);
+        }
+        for &source in &self.sources {
+            let (start, end) = self.places[source as usize];
+            self.sorted[start as usize..end as usize].sort_unstable();
+        }
+    }
+
+    fn of(&self, source: State) -> &[(Label, Block)] {
+        let (start, end) = self.places[source as usize];
+        &self.sorted[start as usize..end as usize]
+    }
+}
+
 /// `source` now reaches the new `block` by `label`, or no longer reaches the old one.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Change {
     source: State,
     label: Label,
