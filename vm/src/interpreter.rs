@@ -229,11 +229,12 @@ unsafe fn run<const LARGE: bool>(
         macro_rules! apply {
             ($closure:expr, $count:expr) => {{
                 let (header, count) = (*word::object($closure), $count as usize);
-                pc = entry!(if header::arity(header) == count {
-                    header::entry(header)
+                if header::arity(header) == count {
+                    pc = entry!(header::entry(header));
                 } else {
-                    count
-                });
+                    std::hint::cold_path();
+                    pc = entry!(count);
+                }
             }};
         }
         macro_rules! give {

@@ -203,11 +203,11 @@ fn fuse(first: Instruction, second: Instruction) -> Option<Instruction> {
                 mask,
                 tag,
                 to: [a, b],
-                at: [p, _],
+                at: [p, q],
                 offset,
             },
             Load { to, object, at },
-        ) if x == object && a == b && a != object => Unpack {
+        ) if x == object && (a, p) == (b, q) && a != object => Unpack {
             object,
             mask,
             tag,

@@ -262,7 +262,7 @@ impl<'a> Entries<'a> {
     fn applier(&mut self, count: usize) -> Function {
         let mut function = stub(format!("apply-{count}"), count);
         let operands = atoms(function.parameters());
-        let actual = function.emit(START, Type::INT, Operation::Arity, &operands[..1]);
+        let mut actual = None;
         let mut arities = self
             .mismatches()
             .into_iter()
@@ -273,6 +273,9 @@ impl<'a> Entries<'a> {
         while let Some(arity) = arities.next() {
             let mut here = rest;
             if arities.peek().is_some() {
+                let actual = *actual.get_or_insert_with(|| {
+                    function.emit(START, Type::INT, Operation::Arity, &operands[..1])
+                });
                 let targets = [(); 2].map(|()| function.add(Block::default()));
                 let test = Transfer::If(Comparison::Equal);
                 function[rest].exit = Exit::new(test, &[actual, Atom::Int(arity as i64)], &targets);

@@ -12,6 +12,9 @@ use super::{Arm, Comparison, ConstructorId, Form, Kind, TermId, Var};
 /// How many elements of a list literal one function builds.
 const LIST_CHUNK: usize = 64;
 
+/// A function of more gives another, since each partial application copies all the arguments so far.
+const MOST_PARAMETERS: usize = 32;
+
 impl Translator<'_> {
     pub fn definition(&mut self, definition: &Definition) -> TermId {
         if definition.arity() == 0 {
@@ -189,11 +192,15 @@ impl Translator<'_> {
         let mut parameters: Vec<Var> = kinds.into_iter().map(|kind| self.fresh(kind)).collect();
         let mut body = self.matching(&parameters, rows, span);
         // `\x. \y. t` does nothing between its arguments.
-        if let Form::Lambda(more, inner) = &mut self.terms[body.index()].form {
+        if let Form::Lambda(more, inner) = &mut self.terms[body.index()].form
+            && parameters.len() + more.len() <= MOST_PARAMETERS
+        {
             parameters.append(more);
             body = *inner;
         }
-        self.add(Form::Lambda(parameters, body), Kind::Function, span)
+        let bind =
+            |body, some: &[Var]| self.add(Form::Lambda(some.to_vec(), body), Kind::Function, span);
+        parameters.chunks(MOST_PARAMETERS).rfold(body, bind)
     }
 
     /// Any function with any number of arguments. A primitive that lacks some becomes a `\`.

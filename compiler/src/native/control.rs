@@ -7,7 +7,7 @@ use cranelift_codegen::ir::{self, BlockCall, InstBuilder, JumpTableData, Value};
 use pcf_runtime::header;
 use pcf_runtime::word::TAG_MASK;
 
-use super::emitter::{Emitter, Held, MOST_HELD, State};
+use super::emitter::{Emitter, Held, State};
 use super::entry::Request;
 use crate::machine::{Atom, ConstructorId, Exit, Label, Operation, Transfer, Var};
 
@@ -66,7 +66,7 @@ impl Emitter<'_> {
         // A variable stays in a register if it is in one on every way, or not yet stored on some.
         let mut kept: Vec<(Var, bool)> = Vec::new();
         for held in arrivals.iter().flat_map(|it| &it.state.held) {
-            if kept.len() < MOST_HELD && !kept.iter().any(|it| it.0 == held.variable) {
+            if kept.len() < self.most_held && !kept.iter().any(|it| it.0 == held.variable) {
                 let ways = || {
                     arrivals
                         .iter()
@@ -166,7 +166,7 @@ impl Emitter<'_> {
             );
             kept.sort();
             kept.dedup();
-            kept.truncate(MOST_HELD / 2);
+            kept.truncate(self.most_held / 2);
         }
         let is_stored = |variable| {
             self.state

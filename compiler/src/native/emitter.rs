@@ -20,7 +20,9 @@ use crate::close::{Closed, Constant, Frame, Live, Ranges};
 use crate::machine::{Atom, Function, FunctionId, Var};
 
 /// No more variables than this are kept out of their slots, which bounds the cost of a detour.
-pub const MOST_HELD: usize = 14;
+const MOST_HELD: usize = 14;
+/// In a function above this size only a few are, since it would take long to allocate registers.
+const HUGE: usize = 3000;
 
 pub fn translate(
     target: &mut ir::Function,
@@ -45,6 +47,7 @@ pub fn translate(
         ranges: Ranges::of(function),
         safepoints,
         slots,
+        most_held: if function.size() > HUGE { 3 } else { MOST_HELD },
         state: State::default(),
         arrivals: function.blocks.iter().map(|_| Vec::new()).collect(),
         loop_heads: FxHashMap::default(),
@@ -73,6 +76,7 @@ pub struct Emitter<'a> {
     pub ranges: Ranges,
     safepoints: &'a mut Safepoints,
     slots: StackSlot,
+    pub most_held: usize,
     pub state: State,
     /// For each block, the ways in that have been emitted so far.
     pub arrivals: Vec<Vec<Arrival>>,
@@ -142,7 +146,7 @@ impl<'a> Emitter<'a> {
     }
 
     fn hold(&mut self, held: Held) {
-        if self.state.held.len() >= MOST_HELD {
+        if self.state.held.len() >= self.most_held {
             let oldest = self.state.held.remove(0);
             self.spill(oldest);
         }

@@ -8,6 +8,7 @@ mod arity;
 mod base_case;
 mod census;
 mod dead;
+mod distribute;
 mod eagerness;
 mod flatten;
 mod flow;
@@ -46,6 +47,7 @@ pub fn optimise(program: &mut Program, integers: Integers, checks: bool) -> bool
     optimiser.simplify();
     for _ in 0..MOST_ROUNDS {
         let mut changed = optimiser.run("parameters", parameters::run);
+        changed |= optimiser.run("distributing", distribute::run);
         changed |= optimiser.run("arity raising", |program, census| {
             arity::run(program, census, &mut copies)
         });

@@ -147,6 +147,23 @@ fn speculation_gives_up_before_a_fault() {
 }
 
 #[test]
+fn distributing_an_application() {
+    let text = r"\n. (if n then \x. x else \x. x * n) (n + 1)";
+    pass(
+        "distribute_application",
+        Strategy::Value,
+        text,
+        distribute::run,
+    );
+}
+
+#[test]
+fn distributing_a_thunk() {
+    let text = r"odds n = let rest = odds (n + 1) in if n % 2 then rest else n :: rest; odds";
+    pass("distribute_thunk", Strategy::Need, text, distribute::run);
+}
+
+#[test]
 fn flattening() {
     let text = r"f (a, b) = if a then b else f (a - 1, a + b); \n. f (n, 0)";
     pass("flatten", Strategy::Value, text, flatten::run);
