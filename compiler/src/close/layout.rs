@@ -13,6 +13,7 @@ pub struct Layout {
     /// Whether others have its tag, so that only the header tells it.
     pub shares_tag: bool,
     /// How many constructors of the type are pointers.
+    #[cfg_attr(not(feature = "native"), allow(dead_code))]
     pub pointers: usize,
 }
 

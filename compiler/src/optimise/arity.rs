@@ -15,6 +15,8 @@ use super::specialise::Budget;
 use crate::machine::*;
 
 const MOST_PARAMETERS: usize = 12;
+/// A larger function has one call raised in each round.
+const LARGEST_REVISITED: usize = 2000;
 
 pub fn run(program: &mut Program, census: &Census, budget: &mut Budget) -> bool {
     let (mut inliner, mut updated) = (Inliner::default(), None);
@@ -78,9 +80,6 @@ pub fn run(program: &mut Program, census: &Census, budget: &mut Budget) -> bool 
     changed
 }
 
-/// A larger function has one call raised in each round.
-const LARGEST_REVISITED: usize = 2000;
-
 /// The positions of a call and of the application that is the only use of its result.
 fn sites(function: &Function) -> Vec<(Label, usize, usize)> {
     if !function
@@ -95,7 +94,9 @@ fn sites(function: &Function) -> Vec<(Label, usize, usize)> {
         Vec::new(),
     );
     for label in function.labels() {
-        for (index, statement) in function[label].statements.iter().enumerate() {
+        let statements = &function[label].statements;
+        let mut last_call = 0;
+        for (index, statement) in statements.iter().enumerate() {
             match (
                 statement.operation,
                 &statement.results[..],
@@ -105,13 +106,19 @@ fn sites(function: &Function) -> Vec<(Label, usize, usize)> {
                     calls[result.index()] = Some((label, index))
                 }
                 (Operation::Apply, _, Some(Atom::Var(closure))) => {
-                    sites.extend(
-                        calls[closure.index()]
-                            .filter(|it| it.0 == label)
-                            .map(|it| (label, it.1, index)),
-                    );
+                    // Moving a call past another would keep its arguments alive during that.
+                    let is_light =
+                        |atom: &Atom| atom.variable().is_none_or(|it| function[it] == Type::INT);
+                    let may_move = |call: usize| {
+                        call == last_call || statements[call].operands.iter().all(is_light)
+                    };
+                    let call = calls[closure.index()].filter(|it| it.0 == label && may_move(it.1));
+                    sites.extend(call.map(|it| (label, it.1, index)));
                 }
                 _ => {}
+            }
+            if statement.operation.runs_code() {
+                last_call = index;
             }
         }
     }

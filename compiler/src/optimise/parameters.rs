@@ -23,10 +23,11 @@ enum Passed {
     Various,
 }
 
+type Position = (FunctionId, usize);
+
 fn substitute_constants(program: &mut Program, census: &Census) -> bool {
     // By function and position: what is passed, and to which positions it is passed on.
-    let mut table: Vec<Vec<(Passed, Vec<(FunctionId, usize)>)>> =
-        vec![Vec::new(); program.functions.len()];
+    let mut table: Vec<Vec<(Passed, Vec<Position>)>> = vec![Vec::new(); program.functions.len()];
     let mut news = Vec::new();
     for id in census.functions() {
         let parameters = program[id].parameters();
