@@ -35,6 +35,7 @@ pub fn search(
         limits,
         enumerator: Enumerator::new(&pair.program, strategy.is_lazy()),
         fuel_left: fuel.max(100_000).saturating_mul(WHOLE_SEARCH),
+        first_try: (fuel / FIRST_TRY).max(2000),
         tried: 0,
         most,
         open: Vec::new(),
@@ -61,6 +62,8 @@ struct Search<'a> {
     limits: &'a Limits,
     enumerator: Enumerator,
     fuel_left: u64,
+    /// The fuel of a first try. It grows to twice the most that a finished run has taken.
+    first_try: u64,
     tried: usize,
     most: usize,
     /// The contexts that left something unseen, with their types and sizes.
@@ -189,7 +192,7 @@ impl Search<'_> {
         let first_try = if self.tried == 1 {
             fuel
         } else {
-            (fuel / FIRST_TRY).max(fuel.min(2000))
+            self.first_try.min(fuel)
         };
         let mut results = [0, 1].map(|side| self.observe(batch, context, side, first_try));
         for side in 0..2 {
@@ -198,10 +201,15 @@ impl Search<'_> {
             }
             if self.never_ends(batch, context, side) {
                 results[side] = Observation::NeverEnds;
-            } else if first_try < fuel
-                && results[1 - side] != Observation::ReachesLimit
-                && self.fuel_left / 2 > fuel
-            {
+                continue;
+            }
+            // Two runs that both take long are less likely to differ than one that does alone.
+            let runs_kept_back = if results[1 - side] == Observation::ReachesLimit {
+                6
+            } else {
+                2
+            };
+            if first_try < fuel && self.fuel_left / runs_kept_back > fuel {
                 results[side] = self.observe(batch, context, side, fuel);
             }
         }
@@ -225,7 +233,10 @@ impl Search<'_> {
             denotational::measure(&batch.program, self.strategy, &[], &limits, integer_bits);
         self.spend(spent + batch.program.terms.len() as u64 / 16);
         match outcome {
-            Outcome::Finished { value, .. } => Observation::Prints(value),
+            Outcome::Finished { value, .. } => {
+                self.first_try = self.first_try.max(2 * spent);
+                Observation::Prints(value)
+            }
             Outcome::Stopped(_) => Observation::ReachesLimit,
         }
     }
@@ -239,7 +250,7 @@ impl Search<'_> {
             strategy: self.strategy,
             inputs: &[],
             limits: &Limits {
-                fuel: Some(PROOF_COST),
+                fuel: Some(PROOF_COST.max(self.first_try)),
                 ..self.limits.clone()
             },
         })

@@ -57,6 +57,7 @@ fn verdict(left: &str, right: &str, strategy: Strategy) -> String {
 fn the_smallest_context_is_found() {
     for (left, right, strategy, expected) in [
         ("1", "2", Value, "hole"),
+        ("\\x. down 3000 + x", "\\x. down 3000 - x", Value, "hole 1"),
         ("bot", "\\x. bot x", Value, "hole"),
         ("loop 0", "0", Name, "hole"),
         ("\\x. 0", "\\x. x - x", Name, "hole bot"),
