@@ -4,6 +4,7 @@
 //! count. Where it is ⊥, the command must not print a value. Exit code 4 means a limit, as ours.
 
 use std::io::{self, Read};
+use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 use std::{fs, thread};
@@ -70,7 +71,7 @@ pub fn judge(command: &str, job: &Job, strategy: Strategy, denotation: &Denotati
     };
     match status.code() {
         Some(4) => inconclusive("it reached a limit"),
-        Some(0) if is_same => Verdict::Agrees,
+        Some(0) if is_same || expected == "⊥" && output.trim().is_empty() => Verdict::Agrees,
         Some(0) if output.trim().is_empty() => Verdict::Fails(Failure::Gives("nothing".into())),
         Some(0) => Verdict::Fails(Failure::Gives(output.trim().into())),
         _ if is_total => Verdict::Fails(Failure::Crash(format!("{status}: {complaint}"))),
@@ -85,7 +86,10 @@ fn ask(command: &str, text: &str, patience: Duration) -> io::Result<Answer> {
     fs::write(&file, text)?;
     // The limit on CPU time ends a command that outlives us.
     let seconds = 10 * (patience.as_secs() + 1);
-    let script = format!("ulimit -t {seconds} 2>/dev/null; {}", with_file(command));
+    let script = format!(
+        "ulimit -t {seconds} 2>/dev/null; {}",
+        with_file(command, &file)
+    );
     let mut shell = Command::new("sh");
     shell.args(["-c", &script]).env("PCF_FILE", &file);
     shell
@@ -111,8 +115,15 @@ fn ask(command: &str, text: &str, patience: Duration) -> io::Result<Answer> {
     })
 }
 
-/// The file's name comes by the environment, so that the shell never reads it as code.
-fn with_file(command: &str) -> String {
+/// A name that the shell could read as code comes by the environment instead.
+fn with_file(command: &str, file: &Path) -> String {
+    let is_plain = |name: &&str| {
+        name.chars()
+            .all(|c| c.is_alphanumeric() || "/._-".contains(c))
+    };
+    if let Some(name) = file.to_str().filter(is_plain) {
+        return command.replace("{}", name);
+    }
     let bare = command.replace("'{}'", "{}").replace("\"{}\"", "{}");
     bare.replace("{}", "\"$PCF_FILE\"")
 }

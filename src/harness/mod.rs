@@ -10,11 +10,13 @@
 //! | `trial` | one job, inside a worker: what counts as agreement |
 //! | `against` | the same for somebody else's implementation |
 //! | `worker` | both ends of a worker process |
-//! | `campaign` | many random programs on many workers, and their findings |
+//! | `campaign` | many random programs on many workers |
+//! | `case` | one of them: its finding, shrunk and written as a case file |
 //! | `tally` | the summary of a campaign |
 
 pub mod against;
 pub mod campaign;
+mod case;
 mod tally;
 mod trial;
 pub mod witnesses;

@@ -5,7 +5,7 @@ use std::fmt;
 
 use pcf_semantics::random::CONSTRUCTS;
 
-use super::{Denotation, Job, Report, Verdict, abridged};
+use super::{Denotation, Report, Run, Verdict, abridged};
 
 #[derive(Default)]
 pub struct Tally {
@@ -35,7 +35,7 @@ struct Runs {
 
 impl Tally {
     /// Returns how many programs there have been.
-    pub fn add(&mut self, job: &Job, report: &Report) -> u64 {
+    pub fn add(&mut self, runs: &[Run], report: &Report) -> u64 {
         self.programs += 1;
         let Ok(profile) = &report.profile else {
             self.findings += 1;
@@ -48,7 +48,7 @@ impl Tally {
         let both = [&profile.eager, &profile.lazy];
         let are_known = both.iter().all(|denotation| denotation.printed().is_some());
         let (mut is_inconclusive, mut fails) = (!are_known, profile.is_inconsistent);
-        for (run, verdict) in job.runs.iter().zip(&report.verdicts) {
+        for (run, verdict) in runs.iter().zip(&report.verdicts) {
             let runs = self.runs.entry(run.name().into()).or_default();
             runs.stressed += u64::from(run.gc_stress);
             match verdict {

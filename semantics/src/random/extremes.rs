@@ -11,7 +11,7 @@ use super::types::{Former, Type};
 impl Generator {
     pub(super) fn extreme(&mut self) -> Code {
         let width = self.dice.pick(&[7, 9, 13, 15, 17, 20, 33, 66]) + self.dice.below(3);
-        let template = match self.dice.below(7) {
+        let template = match self.dice.below(9) {
             0 => self.many_parts(width, true),
             1 => self.many_parts(width, false),
             2 => self.many_live_variables(width),
@@ -131,7 +131,7 @@ impl Generator {
         });
         let free = self.dice.below(6);
         let subject = each(6, ", ", |n| match n == free {
-            true => "{?bool}".into(),
+            true => self.dice.pick(&["{?bool}", "bot"]).into(),
             false => format!("$i / {} % 2 == 0", 1 << (n % 4)),
         });
         format!("@map (\\$i. case ({subject}) of {rows} | _ -> -1) (@upto 0 15)")
