@@ -20,7 +20,7 @@ use crate::cli::input::{Text, integer};
 use crate::settings::Budget;
 
 /// For a random program's denotation.
-const FUEL: u64 = 10_000;
+const FUEL: u64 = 5000;
 const INTEGER_BITS: usize = 4096;
 /// For every run of a random program.
 pub const PRINT_LIMIT: usize = 200;
@@ -149,7 +149,7 @@ fn judge(
         limits.fuel = Some(match reference.outcome {
             // Its integers grow too fast for fuel to stop them.
             Outcome::Stopped(Limit::Heap) => return Verdict::Inconclusive(reached(Limit::Heap)),
-            Outcome::Stopped(_) => FUEL / 10,
+            Outcome::Stopped(_) => FUEL / 5,
             _ if must_end => 100 * (reference.fuel_spent + 1000),
             _ => 20 * (reference.fuel_spent + 500),
         });

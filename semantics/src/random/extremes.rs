@@ -1,5 +1,7 @@
-//! Idioms that are wide or long. A compiler changes its method where a program outgrows the
-//! registers, an instruction's operands or a budget, and small programs never get there.
+//! Idioms at the extremes: wide, long, or at the edge of a word.
+//!
+//! A compiler changes its method where a program outgrows the registers, an instruction's operands
+//! or a budget, and small programs never get there.
 //!
 //! Each is a template, as in `idioms.txt`, of type `list int`.
 
@@ -21,6 +23,50 @@ impl Generator {
             _ => self.many_rows(width.min(15)),
         };
         Code::open(self.fill(&template, &Vec::new(), 2))
+    }
+
+    /// One operation, on operands for which it only just fits in a word or only just does not,
+    /// perhaps after a comparison that tells a compiler their range.
+    pub(super) fn boundary(&mut self) -> Code {
+        const OPERATORS: [&str; 6] = ["+", "-", "*", "/", "/", "%"];
+        const SMALL: [i64; 8] = [-1, -1, -1, 1, 2, 3, 3, 7];
+        let template = if self.dice.percent(50) {
+            let operator = self.dice.pick(&OPERATORS);
+            let pair = |_| {
+                let right = if self.dice.percent(25) {
+                    self.edge()
+                } else {
+                    self.dice.pick(&SMALL)
+                };
+                format!("({}, {right})", self.edge())
+            };
+            format!(
+                "@map (\\($x, $y). $x {operator} $y) [{}]",
+                each(2, ", ", pair)
+            )
+        } else {
+            let bound = if self.dice.percent(50) {
+                self.edge()
+            } else {
+                self.dice.pick(&[-2, -1, -1, 0])
+            };
+            let comparison = self.dice.pick(&["<", "<=", ">", ">="]);
+            let [then, otherwise] = [(); 2].map(|()| {
+                format!(
+                    "$x {} {}",
+                    self.dice.pick(&OPERATORS),
+                    self.dice.pick(&SMALL)
+                )
+            });
+            let near = |n| {
+                (bound + n as i64 - 1)
+                    .clamp(-1 << 62, (1 << 62) - 1)
+                    .to_string()
+            };
+            let near = each(3, ", ", near);
+            format!("@map (\\$x. if $x {comparison} {bound} then {then} else {otherwise}) [{near}]")
+        };
+        Code::open(self.fill(&template, &Vec::new(), 0))
     }
 
     /// Top-level constants, each made from earlier ones. The last comes into scope.

@@ -1,6 +1,7 @@
 //! Whole programs: some types, some definitions, and a final term that uses them.
 
 use super::code::{Code, spaced};
+use super::integers::Magnitude;
 use super::scope::Variable;
 use super::types::{Data, Form, Former, PARAMETER, Type, constructor_name};
 use super::{Generator, Sample};
@@ -126,8 +127,10 @@ impl Generator {
         let definitions = self.scope.len();
         let parameters: Vec<_> = (0..inputs).map(|_| self.bind(&Type::Int)).collect();
         let mut shown = Vec::new();
-        if self.dice.percent(4) {
+        if self.dice.percent(5) {
             shown.push(self.extreme());
+        } else if self.magnitude != Magnitude::Unbounded && self.dice.percent(12) {
+            shown.push(self.boundary());
         } else if definitions == 0 || self.dice.percent(35) {
             let (term, ty) = self.idiom(None, size);
             shown.push(self.printable(term, &ty));
