@@ -6,6 +6,7 @@ mod cases;
 mod domains;
 mod editors;
 mod formatter;
+mod harness;
 mod imperative;
 mod library;
 mod manual;

@@ -9,6 +9,7 @@
 //! |---|---|
 //! | `types`, `code`, `scope` | what the generator works with |
 //! | `programs` | declarations and the final term |
+//! | `digests` | functions that turn a result into an integer |
 //! | `terms`, `integers`, `patterns`, `functions` | the constructs |
 //! | `idioms` | templates with holes, for shapes that an optimiser looks for |
 //! | `extremes` | the same, for sizes at which a compiler changes its method |
@@ -18,6 +19,7 @@
 
 mod census;
 mod code;
+mod digests;
 mod extremes;
 mod functions;
 mod idioms;
@@ -92,6 +94,9 @@ struct Generator {
     names_made: usize,
     /// The lines of the library that the program uses.
     borrowed: Vec<&'static str>,
+    /// Whether the final term gives digests of its sums and recursive data.
+    hides_data: bool,
+    digests: Vec<digests::Digest>,
 }
 
 impl Generator {
@@ -104,6 +109,7 @@ impl Generator {
             magnitude: integers::Magnitude::random(&mut dice),
             faults: dice.pick(&[0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 2]),
             may_diverge: dice.percent(25),
+            hides_data: dice.percent(35),
             dice,
             declared: types::Declared::default(),
             scope: Vec::new(),
@@ -112,6 +118,7 @@ impl Generator {
             terms_left: 300,
             names_made: 0,
             borrowed: Vec::new(),
+            digests: Vec::new(),
         }
     }
 }

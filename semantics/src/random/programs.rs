@@ -37,6 +37,7 @@ impl Generator {
         if self.dice.percent(30) {
             items.reverse();
         }
+        items.extend(self.digests.drain(..).flat_map(|digest| digest.equations));
         items.extend(self.borrowed.iter().map(|line| line.replace('@', "")));
 
         items.push(format!("{main}\n"));
@@ -59,7 +60,8 @@ impl Generator {
                 .map(|_| match self.dice.below(12) {
                     0..=3 if tag > 0 => itself.clone(),
                     4 if tag > 0 => self.holding(&itself),
-                    5..=7 => self.any_type(1),
+                    5..=6 => self.any_type(1),
+                    7 => self.function_type(1),
                     _ => self.any_type(0),
                 })
                 .collect();
@@ -192,6 +194,9 @@ impl Generator {
     /// Applies the functions inside a term, which would all print alike.
     fn printable(&mut self, term: Code, ty: &Type) -> Code {
         match ty {
+            Type::Mu(_) | Type::Built(Former::Sum | Former::Data(_), _) if self.hides_data => {
+                self.digest(term, ty)
+            }
             _ if !ty.shows_function() => term,
             Type::Built(Former::Function, _) => {
                 let (result, ty) = self.give_arguments(term, ty, usize::MAX, 2);
