@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::binary::{Folder, pcf};
+use crate::binary::{Folder, has_tool, pcf};
+use crate::terminal::Terminal;
 
 const AWKWARD: &str = "des (0, 4, 3)\r\n(0, \"say(\"a, b\") [<&>] \\N\", 1)\r\n(1,i,2)\r\n\
                        ( 2 , put(1, 2) , 0 )\r\n(2, \"tau\", 2)\r\n";
@@ -152,4 +153,21 @@ fn reasons_and_relations_come_as_json() {
         (&step["target"], &step["derivation"]["rule"]),
         (&json!("a.B"), &json!("Con"))
     );
+}
+
+#[test]
+fn on_a_terminal_a_process_is_walked() {
+    if !has_tool("tmux") {
+        return;
+    }
+    let folder = Folder::with(&[("m.ccs", "A = a.B + b.0; B = c.d.0;")]);
+    let terminal = Terminal::open(&folder, "pcf step m.ccs A; echo ended $?; read line");
+    terminal.wait_for("to quit");
+    terminal
+        .press(&["2", "Enter"])
+        .wait_for("0 has 0 transitions");
+    terminal
+        .press(&["<", "Enter", "a", "Enter", "Enter"])
+        .wait_for("d.0 has 1 transition");
+    terminal.press(&[".", "Enter"]).wait_for("ended 0");
 }
