@@ -119,7 +119,7 @@ pub fn run(arguments: Arguments) -> Status {
     }
     let tally = campaign.run()?;
     output::line(&tally)?;
-    let programs = format!("{} programs from seed {}", tally.programs, campaign.seed);
+    let programs = campaign.title(tally.programs);
     if tally.findings > 0 {
         output::line(format!(
             "{programs}: {} with a disagreement",

@@ -88,6 +88,12 @@ impl Campaign {
         Ok(tally.into_inner().unwrap())
     }
 
+    /// How the last line of a summary starts.
+    pub fn title(&self, programs: u64) -> String {
+        let ending = if programs == 1 { "" } else { "s" };
+        format!("{programs} program{ending} from seed {}", self.seed)
+    }
+
     fn draw(&self, number: u64) -> (Sample, Vec<Run>) {
         let start = Rng::with_seed(self.seed).u64(..);
         let mut dice = Rng::with_seed(Rng::with_seed(start.wrapping_add(number)).u64(..));
