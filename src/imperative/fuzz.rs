@@ -62,7 +62,7 @@ pub fn run(campaign: &Campaign) -> Status {
     for (semantics, [agree, inconclusive]) in counts {
         output::line(format!("{semantics:<27}{agree:>9}{inconclusive:>14}"))?;
     }
-    let programs = campaign.title(programs);
+    let programs = campaign.title(*programs);
     if *findings == 0 {
         return output::line(format!("{programs}: no disagreement"));
     }
