@@ -13,6 +13,10 @@ use crate::header::{self, INDIRECTION, KIND_MASK, ONE_WORD, SELECTOR};
 use crate::word::{self, TAG_MASK, WORD_BYTES, Word};
 use std::ops::Range;
 
+/// In words.
+#[cfg(target_arch = "x86_64")]
+const PREFETCH_DISTANCE: usize = 40;
+
 /// An engine's stack, as the collector sees it.
 ///
 /// # Safety
@@ -160,6 +164,14 @@ impl<const MAJOR: bool> Collection<'_, MAJOR> {
                 self.reached_globals |= self.area.data.reach(header);
             }
             for field in 1..values + 1 {
+                prefetch_ahead(
+                    object.add(field),
+                    if OLD {
+                        self.old.next
+                    } else {
+                        self.survivors.next
+                    },
+                );
                 if OLD {
                     self.evacuate_from_old(object.add(field));
                 } else {
@@ -251,6 +263,18 @@ impl<const MAJOR: bool> Collection<'_, MAJOR> {
             }
         }
         copy as Word
+    }
+}
+
+/// Asks for the object that a slot further on points to, so that it is at hand when reached.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+unsafe fn prefetch_ahead(slot: *const Word, end: usize) {
+    #[cfg(target_arch = "x86_64")]
+    if (slot.wrapping_add(PREFETCH_DISTANCE) as usize) < end {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: the caller gives the end of the copies, and any address may be prefetched.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(*slot.add(PREFETCH_DISTANCE) as *const i8) };
     }
 }
 

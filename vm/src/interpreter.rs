@@ -225,12 +225,28 @@ unsafe fn run<const LARGE: bool>(
                 pc = pc.offset($offset as isize);
             }};
         }
+        // Most entries begin by loading from their object. Doing that here saves a dispatch.
+        macro_rules! load_captures {
+            ($object:expr) => {
+                if let Load { to, object: 0, at } = *pc {
+                    next!(r!(to) = field!($object, at));
+                } else if let Load2 {
+                    ref to,
+                    object: 0,
+                    ref at,
+                } = *pc
+                {
+                    next!((0..2).for_each(|it| r!(to[it]) = field!($object, at[it])));
+                }
+            };
+        }
         // A closure of another arity goes to the stub for this many arguments.
         macro_rules! apply {
             ($closure:expr, $count:expr) => {{
                 let (header, count) = (*word::object($closure), $count as usize);
                 if header::arity(header) == count {
                     pc = entry!(header::entry(header));
+                    load_captures!($closure);
                 } else {
                     std::hint::cold_path();
                     pc = entry!(count);
@@ -523,6 +539,7 @@ unsafe fn run<const LARGE: bool>(
                         let thunk = r!(from);
                         push_frame!(to, shift, [thunk]);
                         pc = entry!(header::entry(*word::object(thunk)));
+                        load_captures!(thunk);
                     }
                 },
                 TailForce { from } => match word::evaluated(r!(from)) {
