@@ -190,7 +190,10 @@ unsafe extern "sysv64" fn service(context: *mut Context, frame: usize, address: 
             Request::Arithmetic => runtime
                 .arithmetic(Operator::ALL[number], first, second, &stack)
                 .map(answer),
-            Request::Compare => Ok(integer::compare(first, second) as i64 as Word).map(answer),
+            Request::Compare => {
+                answer(integer::compare(first, second) as i64 as Word);
+                Ok(())
+            }
             Request::Fault => Err(Stop::Fault(number as u32)),
             Request::BlackHole => Err(Stop::Fault(header::site(*word::object(first)))),
             Request::Overflow => Err(Stop::Overflow),
