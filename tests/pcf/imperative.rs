@@ -68,7 +68,7 @@ fn a_compiled_run_prints_what_small_steps_do() {
         on(program, &format!("run d=1 --engine {engine}"))
             .exits(3)
             .prints("start\n'λ'\ntrue")
-            .says("a.imp:2:63");
+            .says("a.imp:2:62");
     }
 }
 

@@ -99,6 +99,10 @@ fn programs_have_their_outcomes() {
         ("[c!1 || c?x] || [c?y]", "deadlock"),
         ("mu p. p", "diverge"),
         (
+            "(mu p. [x := x + 1; if x < 90 then p; y := y + 1]) || z := y",
+            "done {x = 90, y = 90, z = 0}, done {x = 90, y = 90, z = 90}",
+        ),
+        (
             "letrec p be skip; q, q be p or x := 1 in q",
             "done {x = 1}, diverge",
         ),
@@ -261,6 +265,8 @@ fn mistakes_are_explained_at_their_place() {
         ("c!1 || c!tt", "tt", "one type"),
         ("b := tt < ff", "tt < ff", "no order"),
         ("x := if b then 1 else 2", "", "`fi`"),
+        ("x := y mod 2", "mod", "a % b"),
+        ("for i := 1 to 3 do skip", "i", "the loops are"),
         ("-- nothing", "", "`skip`"),
     ] {
         let source = Source::new("test", text);
@@ -358,6 +364,61 @@ fn the_semantics_agree_on_random_programs_and_printing_keeps_them() {
         );
         assert_eq!(print::commands(&again, &[again.main]), printed);
     }
+}
+
+#[test]
+fn a_damaged_program_is_read_or_refused_at_a_place() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut refused = 0;
+    for seed in 0..1500 {
+        let (text, discipline) = generate::generate(seed);
+        let mut characters: Vec<_> = text.chars().collect();
+        let [from, to] = [(); 2].map(|()| random.usize(..characters.len()));
+        match seed % 3 {
+            0 => characters.swap(from, to),
+            1 => characters.insert(to, characters[from]),
+            _ => _ = characters.drain(from.min(to)..from.max(to)),
+        }
+        let source = Source::new("test", String::from_iter(characters));
+        if let Err(Refusal::Program(error)) = check(&source, &[], discipline) {
+            assert!(
+                source.first_file().contains(error.span().unwrap()),
+                "{}",
+                source.text()
+            );
+            refused += 1;
+        }
+    }
+    assert!(refused > 750);
+}
+
+#[test]
+fn verifying_catches_an_engine_that_is_wrong() {
+    use pcf_syntax::outcome::{Outcome, Part, Value};
+    let (program, store) = read("x := 6 * 7");
+    let gives = |n: i32| Outcome::Finished {
+        value: Value {
+            parts: vec![Part::Int(n.into())],
+        },
+        faults: Vec::new(),
+    };
+    let engines = |_: &str| {
+        Ok(vec![
+            ("right".into(), gives(42)),
+            ("wrong".into(), gives(41)),
+        ])
+    };
+    let effort = Effort {
+        bounds: Bounds::default(),
+        fuel: 10,
+        length: 1,
+    };
+    let rows = verify::verify(&program, &store, effort, &engines).into_iter();
+    let differing = rows.filter(|row| matches!(row.verdict, Verdict::Differs(_)));
+    assert_eq!(
+        Vec::from_iter(differing.map(|row| row.semantics)),
+        ["translation, wrong"]
+    );
 }
 
 #[test]

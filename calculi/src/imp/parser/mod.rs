@@ -3,8 +3,10 @@
 //! A file closes all of its `if ... then` and `while`, or none. `fi` and `od` also close other
 //! things, so only parsing tells which: the file is read as unclosed, and failing that, as closed.
 
+mod slips;
+
 use pcf_syntax::limits::MAX_DEPTH;
-use pcf_syntax::{Diagnostic, Source, Span, deep, nearest};
+use pcf_syntax::{Diagnostic, Source, Span, deep};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::program::{
@@ -13,9 +15,7 @@ use super::program::{
 use crate::expression::lexer::{Kind, Tokens};
 use crate::expression::parser::{Parsed, Parser as ExpressionParser};
 use crate::expression::{ExpressionId, Name};
-
-const ALL_OR_NONE: &str =
-    "a file closes all of its `if ... then` and `while` with `fi` and `od`, or none of them";
+use slips::ALL_OR_NONE;
 
 /// Adds the program in `file` to `program`.
 pub fn parse(source: &Source, file: Span, program: &mut Program) -> Parsed<()> {
@@ -425,115 +425,7 @@ impl<'a> Parser<'a> {
             false => Err(self.after_command(wanted).at(opener, "this is still open")),
         }
     }
-
-    fn after_command(&self, wanted: &str) -> Diagnostic {
-        let tokens = &self.inner.tokens;
-        let error = tokens.unexpected(wanted);
-        let last = self.program.commands.last();
-        let is_after_call = last.is_some_and(|node| matches!(node.command, Command::Call(_)));
-        match tokens.next.kind {
-            _ if error.hint.is_some() => error,
-            Kind::Fi | Kind::Od if !self.program.is_closed => error.note(ALL_OR_NONE),
-            Kind::Else if !self.program.is_closed => {
-                error.hint("without `fi`, a branch is one command: put several in brackets")
-            }
-            Kind::Backslash => error.hint("hiding needs brackets, as in `(c!1 || c?x) \\ c`"),
-            Kind::End | Kind::CloseRound | Kind::CloseSquare | Kind::Fi | Kind::Od => error,
-            _ if is_after_call => {
-                let span = last.map_or(tokens.last, |node| node.span);
-                let error = error.at(span, "this was read as a call of a procedure");
-                self.with_hint_on_name(error, span)
-            }
-            kind if starts_command(kind) => error.at(tokens.last, "is a `;` missing after this?"),
-            _ => error,
-        }
-    }
-
-    fn no_command(&self) -> Diagnostic {
-        let tokens = &self.inner.tokens;
-        let error = tokens.unexpected("a command");
-        match tokens.source.slice(tokens.last) {
-            _ if error.hint.is_some() => error,
-            "or" | "||" => error.hint(BOOLEAN_OR),
-            _ if tokens.at(Kind::OpenCurly) => error.hint("commands are grouped by `(` and `)`"),
-            _ => error,
-        }
-    }
-
-    fn unknown_procedure(&self, call: CommandId, name: Name) -> Diagnostic {
-        let (span, name) = (self.program.span(call), &self.program.labels[name]);
-        let error = Diagnostic::error(format!("there is no procedure `{name}`"))
-            .at(span, "a name on its own calls a procedure")
-            .hint(format!(
-                "define it with `letrec` or `mu`; an action is written `act {name}`"
-            ));
-        self.with_hint_on_name(error, span)
-    }
-
-    /// Guesses what a name that stands for a command was meant to be.
-    fn with_hint_on_name(&self, error: Diagnostic, span: Span) -> Diagnostic {
-        let source = self.inner.tokens.source;
-        let name = source.slice(span);
-        let before = source.slice(Span {
-            start: source.line_at(span.start).start,
-            end: span.start,
-        });
-        let is_after_or = ["or", "||"]
-            .iter()
-            .any(|joint| before.trim_end().ends_with(joint));
-        let is_variable = self
-            .inner
-            .expressions
-            .names
-            .all()
-            .iter()
-            .any(|known| known == name);
-        let procedures = self
-            .program
-            .procedures
-            .iter()
-            .map(|it| &self.program.labels[it.name]);
-        let keywords = ["skip", "abort", "write", "while", "if", "act", "letrec"];
-        match nearest(name, procedures.chain(keywords)) {
-            _ if is_after_or && is_variable => error.hint(BOOLEAN_OR),
-            Some(near) if near != name => error.hint(format!("did you mean `{near}`?")),
-            _ if name == "print" => error.hint("`write e` shows a value"),
-            _ if is_after_or && before.contains(":=") => error.hint(BOOLEAN_OR),
-            _ => error,
-        }
-    }
-
-    /// Warns if the next command looks like part of an unclosed body that ended at `end`.
-    fn warn_of_indentation(&mut self, end: u32) {
-        let (source, next) = (self.inner.tokens.source, self.inner.tokens.next.span);
-        let column = |span: Span| span.start - source.line_at(span.start).start;
-        let indentation = |span: Span| {
-            let line = source.slice(source.line_at(span.start));
-            (line.len() - line.trim_start().len()) as u32
-        };
-        let starts_line = |span| column(span) == indentation(span);
-        let misleads = |&(keyword, body): &(Span, Span)| {
-            let is_set_off = starts_line(body) && column(body) > indentation(keyword);
-            if starts_line(next) {
-                column(next) > column(keyword) || (is_set_off && column(next) >= column(body))
-            } else {
-                is_set_off && source.line_at(body.start) == source.line_at(next.start)
-            }
-        };
-        let ended = self.unclosed.drain(..).filter(|(_, body)| body.end == end);
-        if let Some((keyword, body)) = ended.into_iter().find(misleads) {
-            let word = source.slice(keyword);
-            let warning = Diagnostic::warning(format!("this command is not part of the `{word}`"))
-                .at(next, "it is indented as if it were")
-                .at(body, "the body is this one command")
-                .hint("put a body of several commands in brackets, or close it with `od` or `fi`");
-            self.program.warnings.push(warning);
-        }
-    }
 }
-
-const BOOLEAN_OR: &str =
-    "here `or` and `||` join commands; for Booleans, use brackets: `x := (a or b)`";
 
 fn starts_command(kind: Kind) -> bool {
     use Kind::*;
