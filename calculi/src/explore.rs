@@ -223,6 +223,7 @@ fn stored<'a>(bytes: &'a [u8], ends: &[usize], state: State) -> &'a [u8] {
 }
 
 /// Appends a number to a packed state, seven bits to a byte.
+#[inline]
 pub fn pack(bytes: &mut Vec<u8>, mut number: u64) {
     while number >= 0x80 {
         bytes.push(number as u8 | 0x80);

@@ -35,7 +35,7 @@ pub fn store(program: &Program, store: &Store) -> String {
             .entries(program)
             .into_iter()
             .map(|(name, value)| match value {
-                Value::Char(character) => (name, string(*character)),
+                Value::Char(character) => (name, string(character)),
                 _ => (name, value.to_string()),
             }),
     )

@@ -73,6 +73,16 @@ fn a_compiled_run_prints_what_small_steps_do() {
 }
 
 #[test]
+fn compiled_arrays_keep_cells_of_every_size_and_sign() {
+    let program = "k := 1; while i < 150 do
+          k := (k * -7 + i) % 1000 - 500; if i % 9 = 0 then k := k * 4611686018427387904 fi;
+          a[k] := a[k] + a[k / 2] + i; a[3 - i] := i; i := i + 1
+        od";
+    let wanted = on(program, "run --schedule -").exits(0).shows("a[-146] = ");
+    on(program, "run").exits(0).prints(wanted.stdout.trim_end());
+}
+
+#[test]
 fn a_long_trace_is_printed_once_and_an_endless_one_flows() {
     let wanted = String::from_iter((1..=70_000).map(|n| format!("{n}\n"))) + "x = 70000";
     on("while x < 70000 do (x := x + 1; write x)", "run")

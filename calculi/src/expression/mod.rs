@@ -27,6 +27,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::interner::Interner;
 pub use evaluate::{Discipline, Environment, Fault, FaultKind, Order};
 pub use reduce::Reduction;
+pub(crate) use value::NO_WORD;
 pub use value::{Type, Value};
 
 /// The expressions of one source, and the names that they use.

@@ -115,6 +115,10 @@ fn values_survive_packing() {
         1 << 31,
         -(1 << 31),
         -(1 << 31) - 1,
+        (1 << 61) - 1,
+        1 - (1 << 61),
+        -(1 << 61),
+        1 << 61,
         1i128 << 100,
     ];
     let mut values = integers.map(|n| Value::Int(n.into())).to_vec();

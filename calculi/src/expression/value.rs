@@ -25,6 +25,7 @@ pub enum Type {
 const BOOL: u64 = 0b001;
 const CHAR: u64 = 0b011;
 const LARGE: u64 = 0b101;
+pub(crate) const NO_WORD: u64 = 0b111;
 
 impl Value {
     pub fn ty(&self) -> Type {
@@ -35,36 +36,51 @@ impl Value {
         }
     }
 
+    /// The value as one number, unless it is a large integer. That number is never [`NO_WORD`].
+    #[inline]
+    pub(crate) fn to_word(&self) -> Option<u64> {
+        Some(match self {
+            Value::Int(n) => {
+                let small = i64::try_from(n)
+                    .ok()
+                    .filter(|small| small.unsigned_abs() < 1 << 61)?;
+                ((small << 1) ^ (small >> 63)) as u64 * 2
+            }
+            Value::Bool(b) => u64::from(*b) << 3 | BOOL,
+            Value::Char(c) => u64::from(*c) << 3 | CHAR,
+        })
+    }
+
+    #[inline]
+    pub(crate) fn from_word(word: u64) -> Value {
+        match word & 0b111 {
+            BOOL => Value::Bool(word >> 3 == 1),
+            CHAR => Value::Char(char::from_u32((word >> 3) as u32).unwrap_or_default()),
+            _ => Value::Int(((word >> 2) as i64 ^ -((word >> 1 & 1) as i64)).into()),
+        }
+    }
+
     /// Appends the value to a packed state. Equal values give equal bytes.
     #[inline]
     pub fn encode(&self, bytes: &mut Vec<u8>) {
-        match self {
-            Value::Int(n) => match i32::try_from(n) {
-                Ok(small) => pack(bytes, u64::from(((small << 1) ^ (small >> 31)) as u32) << 1),
-                Err(_) => {
-                    let digits = n.to_le_bytes();
-                    pack(bytes, (digits.len() as u64) << 3 | LARGE);
-                    bytes.extend_from_slice(&digits);
-                }
-            },
-            Value::Bool(b) => pack(bytes, u64::from(*b) << 3 | BOOL),
-            Value::Char(c) => pack(bytes, u64::from(*c) << 3 | CHAR),
+        if let Some(word) = self.to_word() {
+            pack(bytes, word);
+        } else if let Value::Int(large) = self {
+            let digits = large.to_le_bytes();
+            pack(bytes, (digits.len() as u64) << 3 | LARGE);
+            bytes.extend_from_slice(&digits);
         }
     }
 
     /// Takes what [`Value::encode`] wrote off the front of `bytes`.
     #[inline]
     pub fn decode(bytes: &mut &[u8]) -> Value {
-        let number = unpack(bytes);
-        match number & 0b111 {
-            BOOL => Value::Bool(number >> 3 == 1),
-            CHAR => Value::Char(char::from_u32((number >> 3) as u32).unwrap_or_default()),
-            LARGE => {
-                let digits = bytes.split_off(..(number >> 3) as usize);
-                Value::Int(IBig::from_le_bytes(digits.unwrap_or_default()))
-            }
-            _ => Value::Int(((number >> 2) as i64 ^ -((number >> 1 & 1) as i64)).into()),
+        let word = unpack(bytes);
+        if word & 0b111 != LARGE {
+            return Value::from_word(word);
         }
+        let digits = bytes.split_off(..(word >> 3) as usize);
+        Value::Int(IBig::from_le_bytes(digits.unwrap_or_default()))
     }
 }
 

@@ -69,6 +69,18 @@ pub fn shrink(
                 edits.extend(simpler.map(|it| (program.expressions.span(whole), it.into())));
             }
         }
+        let unbracketed = edits.iter().filter_map(|&(span, _)| {
+            let outer = Span {
+                start: span.start.checked_sub(1)?,
+                end: span.end + 1,
+            };
+            let inside = text
+                .get(outer.range())?
+                .strip_prefix('(')?
+                .strip_suffix(')')?;
+            Some((outer, inside.into()))
+        });
+        edits.extend(Vec::from_iter(unbracketed));
         let shorter = edits
             .into_iter()
             .filter(|(span, new)| new.len() < span.range().len());

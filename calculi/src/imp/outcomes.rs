@@ -78,13 +78,7 @@ pub fn outcomes(program: &Program, store: &Store, bounds: Bounds<'_>) -> Result<
 /// Stores are listed in the order of what is printed of them.
 fn sort_key(program: &Program, outcome: &Outcome) -> impl Ord + use<> {
     match outcome {
-        Outcome::Done(store) => {
-            let entries = store.entries(program).into_iter();
-            (
-                None,
-                entries.map(|(name, value)| (name, value.clone())).collect(),
-            )
-        }
+        Outcome::Done(store) => (None, store.entries(program)),
         other => (Some(other.clone()), Vec::new()),
     }
 }

@@ -185,7 +185,15 @@ impl<'a> Processes<'a> {
             Process::Group(group) => deep(|| {
                 let (first, mut members) = (*place, Vec::with_capacity(group.members.len()));
                 for member in &group.members {
-                    join(&mut members, group.kind, self.copy(member, steps, place)?);
+                    match *member {
+                        // Most members are commands that stay as they are.
+                        Process::At(command, then) if steps.iter().all(|step| step.0 != *place) => {
+                            members.push(Process::At(command, then));
+                            *place += 1;
+                            self.made += 1;
+                        }
+                        _ => join(&mut members, group.kind, self.copy(member, steps, place)?),
+                    }
                 }
                 let is_entered = group.kind == Kind::Atomic
                     && steps.iter().any(|step| (first..*place).contains(&step.0));
@@ -344,8 +352,21 @@ impl Process {
         }
     }
 
-    /// The first number is odd for a command, and otherwise tells the kind of group.
     pub fn encode(&self, bytes: &mut Vec<u8>) {
+        self.encode_head(bytes);
+        if let Process::Group(group) = self {
+            for member in &group.members {
+                match member {
+                    Process::At(..) => member.encode_head(bytes),
+                    Process::Group(_) => deep(|| member.encode(bytes)),
+                }
+            }
+        }
+    }
+
+    /// The first number is odd for a command, and otherwise tells the kind of group.
+    #[inline]
+    fn encode_head(&self, bytes: &mut Vec<u8>) {
         let (head, then) = match self {
             Process::At(command, then) => (u64::from(command.0) << 1 | 1, then),
             Process::Group(group) => match group.kind {
@@ -357,9 +378,6 @@ impl Process {
         };
         pack(bytes, head);
         pack(bytes, then.0.into());
-        if let Process::Group(group) = self {
-            deep(|| group.members.iter().for_each(|member| member.encode(bytes)));
-        }
     }
 
     pub fn decode(bytes: &mut &[u8]) -> Process {
@@ -382,6 +400,12 @@ impl Process {
 
 impl Drop for Group {
     fn drop(&mut self) {
-        deep(|| self.members.clear());
+        if self
+            .members
+            .iter()
+            .any(|member| matches!(member, Process::Group(_)))
+        {
+            deep(|| self.members.clear());
+        }
     }
 }

@@ -6,32 +6,37 @@ use std::sync::Arc;
 use super::ending::Halt;
 use super::program::{Arm, Program, VariableType};
 use crate::explore::{pack, unpack};
-use crate::expression::{Environment, Expression, ExpressionId, Name, Type, Value};
+use crate::expression::{Environment, Expression, ExpressionId, NO_WORD, Name, Type, Value};
 
-/// The value of each variable, by its name's number.
+/// An exploration copies a store at each step, so most variables are kept as plain words.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Store(Vec<Slot>);
+pub struct Store {
+    /// The value of each variable, by its name's number, or else [`NO_WORD`].
+    words: Vec<u64>,
+    /// The variables that have no word, sorted.
+    others: Vec<(Name, Other)>,
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-enum Slot {
-    Plain(Value),
+enum Other {
+    Large(Value),
     /// Only the cells that differ from the type's initial value, so that equal arrays look alike.
     Array(Type, Arc<BTreeMap<Arc<[Value]>, Value>>),
 }
 
 impl Store {
     /// Each variable, and each cell that is not as it started, as `x` or `a[1, 2]`, sorted.
-    pub fn entries(&self, program: &Program) -> Vec<(String, &Value)> {
+    pub fn entries(&self, program: &Program) -> Vec<(String, Value)> {
         let mut entries = Vec::new();
         for name in program.sorted_variables() {
             let spelling = program.expressions.spelling(name);
-            match &self.0[name.0 as usize] {
-                Slot::Plain(value) => entries.push((spelling.into(), value)),
-                Slot::Array(_, cells) => entries.extend(cells.iter().map(|(indices, value)| {
-                    let indices: Vec<_> = indices.iter().map(Value::to_string).collect();
-                    (format!("{spelling}[{}]", indices.join(", ")), value)
-                })),
+            if program.variables[name.0 as usize].indices.is_empty() {
+                entries.extend(self.read(name, &[]).map(|value| (spelling.into(), value)));
             }
+            entries.extend(self.cells(name).into_iter().map(|(indices, value)| {
+                let indices: Vec<_> = indices.iter().map(Value::to_string).collect();
+                (format!("{spelling}[{}]", indices.join(", ")), value.clone())
+            }));
         }
         entries
     }
@@ -46,51 +51,66 @@ impl Store {
     }
 
     pub(super) fn initial(program: &Program) -> Store {
-        let slot = |ty: &VariableType| match ty.indices.is_empty() {
-            true => Slot::Plain(ty.holds.initial()),
-            false => Slot::Array(ty.holds, Arc::default()),
+        let mut store = Store {
+            words: vec![0; program.variables.len()],
+            others: Vec::new(),
         };
-        Store(program.variables.iter().map(slot).collect())
+        for (name, ty) in (0..).map(Name).zip(&program.variables) {
+            match ty.indices.is_empty() {
+                true => store.set(name, &[], ty.holds.initial()),
+                false => store.replace(name, NO_WORD, Some(Other::Array(ty.holds, Arc::default()))),
+            }
+        }
+        store
     }
 
     pub(super) fn set(&mut self, name: Name, indices: &[Value], value: Value) {
-        match &mut self.0[name.0 as usize] {
-            Slot::Plain(old) => *old = value,
-            Slot::Array(ty, cells) if value == ty.initial() => {
-                _ = Arc::make_mut(cells).remove(indices)
+        if indices.is_empty() {
+            match value.to_word() {
+                Some(word) => self.replace(name, word, None),
+                None => self.replace(name, NO_WORD, Some(Other::Large(value))),
             }
-            Slot::Array(_, cells) => _ = Arc::make_mut(cells).insert(indices.into(), value),
+        } else if let Ok(place) = self.place(name)
+            && let Other::Array(ty, cells) = &mut self.others[place].1
+        {
+            match value == ty.initial() {
+                true => Arc::make_mut(cells).remove(indices),
+                false => Arc::make_mut(cells).insert(indices.into(), value),
+            };
         }
     }
 
     /// Takes a whole variable from another store.
-    pub(super) fn copy(&mut self, name: Name, other: &Store) {
-        self.0[name.0 as usize] = other.0[name.0 as usize].clone();
+    pub(super) fn copy(&mut self, name: Name, from: &Store) {
+        self.replace(name, from.words[name.0 as usize], from.other(name).cloned());
     }
 
     /// The cells of an array that are not as they started.
     pub(super) fn cells(&self, name: Name) -> Vec<(&[Value], &Value)> {
-        match &self.0[name.0 as usize] {
-            Slot::Plain(_) => Vec::new(),
-            Slot::Array(_, cells) => cells.iter().map(|(at, value)| (&at[..], value)).collect(),
+        match self.other(name) {
+            Some(Other::Array(_, cells)) => {
+                cells.iter().map(|(at, value)| (&at[..], value)).collect()
+            }
+            _ => Vec::new(),
         }
     }
 
     /// How many values it holds, where a large integer counts by its length.
     pub(super) fn size(&self) -> usize {
-        let size = |slot: &Slot| match slot {
-            Slot::Plain(Value::Int(n)) => n.as_sign_words().1.len().max(1),
-            Slot::Plain(_) => 1,
-            Slot::Array(_, cells) => cells.len(),
+        let size = |(_, other): &(Name, Other)| match other {
+            Other::Large(Value::Int(n)) => n.as_sign_words().1.len(),
+            Other::Large(_) => 0,
+            Other::Array(_, cells) => cells.len(),
         };
-        self.0.iter().map(size).sum()
+        self.words.len() + self.others.iter().map(size).sum::<usize>()
     }
 
     pub(super) fn encode(&self, bytes: &mut Vec<u8>) {
-        for slot in &self.0 {
-            match slot {
-                Slot::Plain(value) => value.encode(bytes),
-                Slot::Array(_, cells) => {
+        self.words.iter().for_each(|&word| pack(bytes, word));
+        for (_, other) in &self.others {
+            match other {
+                Other::Large(value) => value.encode(bytes),
+                Other::Array(_, cells) => {
                     pack(bytes, cells.len() as u64);
                     for (indices, value) in cells.iter() {
                         indices.iter().for_each(|index| index.encode(bytes));
@@ -102,27 +122,54 @@ impl Store {
     }
 
     pub(super) fn decode(program: &Program, bytes: &mut &[u8]) -> Store {
-        let slot = |ty: &VariableType| {
+        let words: Vec<_> = program.variables.iter().map(|_| unpack(bytes)).collect();
+        let mut other = |ty: &VariableType| {
             if ty.indices.is_empty() {
-                return Slot::Plain(Value::decode(bytes));
+                return Other::Large(Value::decode(bytes));
             }
-            let mut cells = BTreeMap::new();
-            for _ in 0..unpack(bytes) {
+            let cells = (0..unpack(bytes)).map(|_| {
                 let indices = ty.indices.iter().map(|_| Value::decode(bytes)).collect();
-                cells.insert(indices, Value::decode(bytes));
-            }
-            Slot::Array(ty.holds, Arc::new(cells))
+                (indices, Value::decode(bytes))
+            });
+            Other::Array(ty.holds, Arc::new(cells.collect()))
         };
-        Store(program.variables.iter().map(slot).collect())
+        let wordless = (0..words.len()).filter(|&at| words[at] == NO_WORD);
+        let others = wordless
+            .map(|at| (Name(at as u32), other(&program.variables[at])))
+            .collect();
+        Store { words, others }
+    }
+
+    fn replace(&mut self, name: Name, word: u64, other: Option<Other>) {
+        let old = std::mem::replace(&mut self.words[name.0 as usize], word);
+        if old == NO_WORD || word == NO_WORD {
+            let range = self
+                .place(name)
+                .map_or_else(|gap| gap..gap, |at| at..at + 1);
+            self.others.splice(range, other.map(|other| (name, other)));
+        }
+    }
+
+    fn place(&self, name: Name) -> Result<usize, usize> {
+        self.others.binary_search_by_key(&name, |entry| entry.0)
+    }
+
+    fn other(&self, name: Name) -> Option<&Other> {
+        Some(&self.others[self.place(name).ok()?].1)
     }
 }
 
 impl Environment for Store {
     #[inline]
     fn read(&self, name: Name, indices: &[Value]) -> Option<Value> {
-        Some(match &self.0[name.0 as usize] {
-            Slot::Plain(value) => value.clone(),
-            Slot::Array(ty, cells) => cells.get(indices).cloned().unwrap_or_else(|| ty.initial()),
+        Some(match self.words[name.0 as usize] {
+            NO_WORD => match self.other(name)? {
+                Other::Large(value) => value.clone(),
+                Other::Array(ty, cells) => {
+                    cells.get(indices).cloned().unwrap_or_else(|| ty.initial())
+                }
+            },
+            word => Value::from_word(word),
         })
     }
 }

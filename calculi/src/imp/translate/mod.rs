@@ -82,7 +82,7 @@ pub fn translate(
 
 /// The keywords of `.pcf`, and the names that a translation has its own use for.
 const RESERVED: &str = "_ be bot case data else false if ifz in inl inr let mu of rec strategy then \
-    true type not program trace room fault reverse get set find put cells collect id either \
+    true type not program trace room fault reverse get set join cells collect id either \
     quotient remainder";
 
 struct Writer<'a> {
@@ -268,32 +268,39 @@ reverse (item :: rest) done = reverse rest (item :: done)
 ";
 
 const ARRAYS: &str = "
--- An array is a tree of the cells that were assigned to. The bits of an index lead to its cell.
-data Array a = Empty | Cell int a (Array a) (Array a)
+-- An array is a tree of the cells that were assigned to. `Fork middle reach low high` has the
+-- indices within `reach`, a power of two, of `middle`; `Fork 0 0` has all, parted by their sign.
+data Array a = Empty | Cell int a | Fork int int (Array a) (Array a)
 
 get : a -> Array a -> int -> a
-get initial array index = find initial array index index
-
-find initial Empty _ _ = initial
-find initial (Cell key value even odd) index path =
-  if key == index then value
-  else find initial (if path % 2 == 0 then even else odd) index (path / 2)
+get initial Empty _ = initial
+get initial (Cell key value) index = if key == index then value else initial
+get initial (Fork middle _ low high) index =
+  get initial (if index < middle then low else high) index
 
 set : Array a -> int -> a -> Array a
-set array index value = put array index value index
+set Empty index value = Cell index value
+set (Cell key old) index value =
+  if key == index then Cell key value else join 1 index (Cell index value) key (Cell key old)
+set (Fork middle reach low high) index value =
+  if middle != 0 && (index < middle - reach || index >= middle + reach) then
+    join (2 * reach) index (Cell index value) middle (Fork middle reach low high)
+  else if index < middle then Fork middle reach (set low index value) high
+  else Fork middle reach low (set high index value)
 
-put Empty index value _ = Cell index value Empty Empty
-put (Cell key old even odd) index value path =
-  if key == index then Cell key value even odd
-  else if path % 2 == 0 then Cell key old (put even index value (path / 2)) odd
-  else Cell key old even (put odd index value (path / 2))
+-- The narrowest fork over two trees, which lie at i and at j.
+join reach i one j other =
+  if i > j then join reach j other i one
+  else if i < 0 && j >= 0 then Fork 0 0 one other
+  else if i / (2 * reach) == j / (2 * reach) then Fork (j / reach * reach) reach one other
+  else join (2 * reach) i one j other
 
 cells : (a -> b) -> Array a -> list (int * b)
 cells show array = collect show array []
 
 collect _ Empty rest = rest
-collect show (Cell key value even odd) rest =
-  (key, show value) :: collect show even (collect show odd rest)
+collect show (Cell key value) rest = (key, show value) :: rest
+collect show (Fork _ _ low high) rest = collect show low (collect show high rest)
 
 id value = value
 ";
