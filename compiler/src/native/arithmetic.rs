@@ -2,7 +2,7 @@
 
 use std::mem::offset_of;
 
-use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use pcf_runtime::Context;
@@ -43,12 +43,14 @@ impl Emitter<'_> {
         })
     }
 
+    /// Cranelift lays out a branch's second target next, so the likely one is made the second.
     pub fn compare(
         &mut self,
         comparison: Comparison,
         operands: &[Atom],
         values: &[Value],
         targets: &[Block],
+        is_likely: bool,
     ) {
         let condition = if comparison == Comparison::Equal {
             IntCC::Equal
@@ -56,8 +58,12 @@ impl Emitter<'_> {
             IntCC::SignedLessThan
         };
         let branch = |this: &mut Self, left, right| {
+            let (condition, taken, next) = match is_likely {
+                true => (condition.complement(), targets[1], targets[0]),
+                false => (condition, targets[0], targets[1]),
+            };
             let holds = this.ins().icmp(condition, left, right);
-            this.ins().brif(holds, targets[0], &[], targets[1], &[]);
+            this.ins().brif(holds, taken, &[], next, &[]);
         };
         // A large integer never equals a small one.
         let is_plain = |atom: &Atom| {

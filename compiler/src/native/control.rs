@@ -149,6 +149,9 @@ impl Emitter<'_> {
                 pending.extend(predecessors[label.index()].as_ref());
             }
         }
+        members
+            .iter()
+            .for_each(|it| self.loop_depths[it.index()] += 1);
         let blocks = || members.iter().map(|&it| &self.function[it]);
         let mut operations = blocks()
             .flat_map(|it| &it.statements)
@@ -204,7 +207,14 @@ impl Emitter<'_> {
                 self.arrivals[exit.targets[0].index()].push(arrival);
             }
             Transfer::If(comparison) => {
-                self.compare(*comparison, &exit.operands, &values, &targets)
+                let [first, second] = [0, 1].map(|it| self.loop_depths[exit.targets[it].index()]);
+                self.compare(
+                    *comparison,
+                    &exit.operands,
+                    &values,
+                    &targets,
+                    first > second,
+                );
             }
             Transfer::Switch(cases) => self.switch(values[0], cases, &targets),
             Transfer::Peek => {
@@ -268,7 +278,9 @@ impl Emitter<'_> {
             }
             [immediate, boxed] => {
                 let is_pointer = self.ins().band_imm_u(value, 1);
-                self.ins().brif(is_pointer, boxed.0, &[], immediate.0, &[]);
+                let is_immediate = self.ins().icmp_imm_u(IntCC::Equal, is_pointer, 0);
+                self.ins()
+                    .brif(is_immediate, immediate.0, &[], boxed.0, &[]);
             }
             _ => self.jump(starts[0].0, &[]),
         }

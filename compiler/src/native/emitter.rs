@@ -51,6 +51,7 @@ pub fn translate(
         state: State::default(),
         arrivals: function.blocks.iter().map(|_| Vec::new()).collect(),
         loop_heads: FxHashMap::default(),
+        loop_depths: vec![0; function.blocks.len()],
         reserved: None,
         signatures: FxHashMap::default(),
         stops: FxHashMap::default(),
@@ -82,6 +83,8 @@ pub struct Emitter<'a> {
     pub arrivals: Vec<Vec<Arrival>>,
     /// For each loop, its block and the variables that it expects in registers.
     pub loop_heads: FxHashMap<usize, (ir::Block, Vec<Var>)>,
+    /// For each block, how many of the loops that have begun it is in.
+    pub loop_depths: Vec<u32>,
     /// The end of the memory that has been taken for objects, and how many bytes are left of it.
     pub reserved: Option<(Value, usize)>,
     signatures: FxHashMap<Option<(usize, usize)>, SigRef>,

@@ -368,9 +368,9 @@ impl Simplifier<'_> {
         };
         match (&exit.transfer, &exit.operands[..]) {
             (Transfer::Peek, &[value]) => (!self.is_lazy(value)).then_some(0),
-            (Transfer::Switch(_), &[value]) => exit.transfer.decide(&[known(value)]),
+            (Transfer::Switch(_), &[value]) => exit.decide(&[known(value)]),
             (&Transfer::If(comparison), &[left, right]) => {
-                exit.transfer.decide(&[left, right]).or_else(|| {
+                exit.decide(&[left, right]).or_else(|| {
                     let truth = self.facts.get(&Fact::Holds(comparison, left, right))?;
                     TRUTHS.iter().position(|it| it == truth)
                 })
@@ -430,18 +430,18 @@ fn arithmetic(operator: Operator, left: Atom, right: Atom) -> Option<Atom> {
     }
 }
 
-impl Transfer {
+impl Exit {
     /// Which target a branch takes, if its operands settle that. A nullary atom may stand for
     /// anything that its constructor built.
     pub(super) fn decide(&self, operands: &[Atom]) -> Option<usize> {
-        let holds = match (self, operands) {
+        let holds = match (&self.transfer, operands) {
             (Transfer::Switch(cases), [Atom::Nullary(constructor)]) => {
-                return Some(
-                    cases
-                        .iter()
-                        .position(|it| it == constructor)
-                        .unwrap_or(cases.len()),
-                );
+                // Past the use of a polymorphic ⊥ at two types, it may be of another type.
+                let side = cases
+                    .iter()
+                    .position(|it| it == constructor)
+                    .unwrap_or(cases.len());
+                return (side < self.targets.len()).then_some(side);
             }
             (Transfer::If(comparison), [left, right]) if left == right => {
                 *comparison == Comparison::Equal

@@ -110,6 +110,14 @@ pub fn at(
     let mut code = program[delay.function().expect("a thunk has a function")].clone();
     policy.relied |= code.statements().any(may_grow);
     code.results[0].lazy = true;
+    for (position, &operand) in program[id][label].statements[index]
+        .operands
+        .iter()
+        .enumerate()
+    {
+        let parameter = code.parameters()[position];
+        code[parameter] = program.type_of(&program[id], operand);
+    }
     let labels = code.labels();
     let give_up = code.add(Block::default());
     code.tail_call(give_up, delay, &atoms(code.parameters()));

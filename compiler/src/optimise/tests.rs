@@ -218,3 +218,13 @@ fn loops_and_contification() {
     let text = r"f n k = if n < k then f (n + 3) k else n; \n. f 0 n + 1";
     pass("loops", Strategy::Value, text, loops::run);
 }
+
+#[test]
+fn a_thunk_that_is_its_operand_stays_as_evaluated_as_that() {
+    let text = r"f _ [_, _, _] = 0; f x (_ :: r) = f (case 0 of _ -> x) r
+go (_, y) = go (0, f y [])
+\n. if n then go (0, 0) else f 0 []";
+    let mut program = lowered(Strategy::Need, text);
+    optimise(&mut program, Integers::Small, true);
+    assert!(program.to_string().contains("fault NoMatch"));
+}

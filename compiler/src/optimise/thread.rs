@@ -62,8 +62,7 @@ pub fn run(program: &Program, function: &mut Function) -> bool {
                 };
             Some((
                 from,
-                exit.transfer
-                    .decide(&exit.operands.iter().map(argument).collect::<Atoms>())?,
+                exit.decide(&exit.operands.iter().map(argument).collect::<Atoms>())?,
             ))
         };
         let decided: Vec<_> = ways_in.iter().filter_map(decide).collect();

@@ -92,15 +92,7 @@ impl<'a> Parser<'a> {
 
     fn round_pattern(&mut self) -> Parsed<Pattern<'a>> {
         let first = self.token();
-        let (parts, annotation) = self.bracketed(|parser| {
-            let parts = parser.elements(Self::pattern)?;
-            let annotation = if parts.len() == 1 {
-                parser.annotation()?
-            } else {
-                None
-            };
-            Ok((parts, annotation))
-        })?;
+        let (parts, annotation) = self.round(Self::pattern)?;
         match (&parts[..], annotation) {
             (&[pattern], None) => Ok(pattern),
             (&[pattern], Some(ty)) => {

@@ -126,15 +126,7 @@ impl<'a> Parser<'a> {
 
     fn round_term(&mut self) -> Parsed<Term<'a>> {
         let first = self.token();
-        let (parts, annotation) = self.bracketed(|parser| {
-            let parts = parser.elements(Self::term)?;
-            let annotation = if parts.len() == 1 {
-                parser.annotation()?
-            } else {
-                None
-            };
-            Ok((parts, annotation))
-        })?;
+        let (parts, annotation) = self.round(Self::term)?;
         match (&parts[..], annotation) {
             (&[term], None) => Ok(term),
             (&[term], Some(ty)) => {
@@ -143,6 +135,22 @@ impl<'a> Parser<'a> {
             }
             _ => self.node(first, tallest(&parts), TermKind::Tuple(self.slice(&parts))),
         }
+    }
+
+    /// `(a, b, ...)`, or `(a : T)`.
+    pub(super) fn round<T>(
+        &mut self,
+        element: fn(&mut Self) -> Parsed<T>,
+    ) -> Parsed<(Vec<T>, Option<&'a Type<'a>>)> {
+        self.bracketed(|parser| {
+            let parts = parser.elements(element)?;
+            let annotation = if parts.len() == 1 {
+                parser.annotation()?
+            } else {
+                None
+            };
+            Ok((parts, annotation))
+        })
     }
 
     /// `: T`, if it is there.
