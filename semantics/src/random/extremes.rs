@@ -10,6 +10,8 @@ use super::code::Code;
 use super::scope::Variable;
 use super::types::{Former, Type};
 
+const LEAST_WORD: i64 = -1 << 62;
+
 impl Generator {
     pub(super) fn extreme(&mut self) -> Code {
         let width = self.dice.pick(&[7, 9, 13, 15, 17, 20, 33, 66]) + self.dice.below(3);
@@ -25,48 +27,42 @@ impl Generator {
         Code::open(self.fill(&template, &Vec::new(), 2))
     }
 
-    /// One operation, on operands for which it only just fits in a word or only just does not,
-    /// perhaps after a comparison that tells a compiler their range.
+    /// One operation, on operands for which it only just fits in a word or only just does not.
+    /// Harmless ones come first, since an optimiser may work out the first turn of a loop.
     pub(super) fn boundary(&mut self) -> Code {
-        const OPERATORS: [&str; 6] = ["+", "-", "*", "/", "/", "%"];
-        const SMALL: [i64; 8] = [-1, -1, -1, 1, 2, 3, 3, 7];
-        let template = if self.dice.percent(50) {
-            let operator = self.dice.pick(&OPERATORS);
-            let pair = |_| {
-                let right = if self.dice.percent(25) {
-                    self.edge()
-                } else {
-                    self.dice.pick(&SMALL)
-                };
-                format!("({}, {right})", self.edge())
-            };
-            format!(
-                "@map (\\($x, $y). $x {operator} $y) [{}]",
-                each(2, ", ", pair)
-            )
-        } else {
-            let bound = if self.dice.percent(50) {
-                self.edge()
-            } else {
-                self.dice.pick(&[-2, -1, -1, 0])
-            };
-            let comparison = self.dice.pick(&["<", "<=", ">", ">="]);
-            let [then, otherwise] = [(); 2].map(|()| {
-                format!(
-                    "$x {} {}",
-                    self.dice.pick(&OPERATORS),
-                    self.dice.pick(&SMALL)
-                )
-            });
-            let near = |n| {
-                (bound + n as i64 - 1)
-                    .clamp(-1 << 62, (1 << 62) - 1)
-                    .to_string()
-            };
-            let near = each(3, ", ", near);
-            format!("@map (\\$x. if $x {comparison} {bound} then {then} else {otherwise}) [{near}]")
+        let template = match self.dice.percent(50) {
+            true => self.bare_operation(),
+            false => self.guarded_operation(),
         };
         Code::open(self.fill(&template, &Vec::new(), 0))
+    }
+
+    fn bare_operation(&mut self) -> String {
+        let operator = self.dice.pick(&["+", "-", "*", "/", "/", "%"]);
+        let pairs = each(2, ", ", |_| match self.dice.below(4) {
+            0 => format!("({}, {})", self.edge(), self.edge()),
+            1 => format!("({LEAST_WORD}, -1)"),
+            _ => format!("({}, {})", self.edge(), self.dice.pick(&[-1, 1, 2, 3, 7])),
+        });
+        format!("@map (\\($x, $y). $x {operator} $y) [(0, 1), {pairs}]")
+    }
+
+    /// After a comparison, which tells a compiler the operand's range: at the bound itself, the
+    /// operand is just negative, or the result just too large.
+    fn guarded_operation(&mut self) -> String {
+        let distance = self.dice.pick(&[1, 2, 1000]);
+        let (bound, operation) = match self.dice.below(3) {
+            0 => (-LEAST_WORD - 1 - distance, format!("+ {}", distance + 1)),
+            1 => (LEAST_WORD + distance, format!("- {}", distance + 1)),
+            _ => (-1, self.dice.pick(&["/ 3", "% 7"]).into()),
+        };
+        let comparison = self.dice.pick(&["<", "<=", ">", ">="]);
+        let (below, above) = (bound - 1, bound + 1);
+        let test = format!("$x {comparison} {bound}");
+        format!(
+            "@map (\\$x. if {test} then ($x {operation}) / 2 else $x {operation}) \
+             [0, {bound}, {below}, {above}]"
+        )
     }
 
     /// Top-level constants, each made from earlier ones. The last comes into scope.
