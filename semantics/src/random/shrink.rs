@@ -131,6 +131,7 @@ fn edits(text: &str, program: &Program) -> Vec<Edit> {
             .map(|(_, part)| text.0[text.whole(part.span)].to_string());
         let mut replacements: Vec<_> = parts.collect();
         replacements.splice(0..0, least_value(program[term].ty, &mut types, 4));
+        replacements.push("bot".into());
         match &program[term].kind {
             TermKind::Int(n) => replacements.extend([IBig::ONE, n / 2].map(|n| n.to_string())),
             TermKind::Let(group, _) => definitions.extend(&group.definitions),
