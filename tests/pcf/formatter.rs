@@ -3,7 +3,7 @@
 use std::fs::{self, Permissions};
 use std::os::unix::fs::{PermissionsExt, symlink};
 
-use crate::binary::Folder;
+use crate::binary::{Folder, ROOT};
 
 #[test]
 fn check_names_the_files_that_would_change_and_changes_none() {
@@ -37,6 +37,13 @@ fn a_file_in_error_is_left_alone_and_the_rest_are_formatted() {
         .pcf(&["fmt", "absent.pcf"])
         .exits(2)
         .says("absent.pcf");
+}
+
+#[test]
+fn the_examples_are_in_the_house_style() {
+    Folder::with(&[])
+        .shell(&format!("pcf fmt --check '{ROOT}'/examples/*.pcf"))
+        .exits(0);
 }
 
 #[test]
