@@ -1,8 +1,10 @@
 //! `pcf domain`, `pcf tokens`, `pcf derive --token`, and `pcf equiv` at finite types.
 
+use std::path::Path;
+
 use serde_json::{Value, json};
 
-use crate::binary::{Folder, pcf};
+use crate::binary::{Folder, ROOT, finish, has_tool, pcf};
 
 #[test]
 fn a_hasse_diagram_has_each_element_above_those_that_it_covers() {
@@ -40,6 +42,34 @@ fn a_hasse_diagram_has_each_element_above_those_that_it_covers() {
 }
 
 #[test]
+fn the_manual_s_diagram_is_the_one_that_is_drawn() {
+    let kept = std::fs::read_to_string(Path::new(ROOT).join("docs/functions.svg")).unwrap();
+    pcf(&["domain", "T⊥ -> T⊥", "--format", "svg"]).prints(kept.trim_end());
+}
+
+#[test]
+fn graphviz_reads_what_is_written_for_it() {
+    if !has_tool("dot") {
+        return;
+    }
+    let folder = Folder::with(&[(
+        "odd.aut",
+        r#"des (0, 1, 2)
+(0, "say \"<b>\" \", 1)"#,
+    )]);
+    for (words, nodes, edges) in [("domain 'T⊥ -> T⊥'", 11, 14), ("lts odd.aut", 2, 1)] {
+        let dot = folder.shell(&format!("pcf {words} --format dot")).exits(0);
+        let laid_out = finish(folder.command("dot").arg("-Tplain"), dot.stdout.as_bytes()).exits(0);
+        let count = |start| laid_out.stdout.matches(start).count();
+        assert_eq!(
+            (count("\nnode "), count("\nedge ")),
+            (nodes, edges),
+            "{laid_out}"
+        );
+    }
+}
+
+#[test]
 fn bad_domains_are_rejected_at_their_place() {
     for (words, place, cause) in [
         (&["1 + (T⊥ * T⊥ * T⊥ -> T⊥ * T⊥)"][..], "1:6", "too large"),
@@ -51,7 +81,7 @@ fn bad_domains_are_rejected_at_their_place() {
         (&["smash O T"], "1:9", "no least element"),
         (&["mu X. Y"], "1:7", "expected a domain"),
         (&["bool"], "1:1", "--type"),
-        (&["--type", "a -> a"], "--type:1", "variable"),
+        (&["--type", "a -> a"], "--type:1:1", "variable"),
         (
             &["--type", "int -> int", "--values", "0..99"],
             "--type:1",
