@@ -96,7 +96,7 @@ impl Built {
             words,
             stats,
             budget,
-        } = Arguments::parse();
+        } = crate::cli::words::parse();
         let inputs = integers(&words)?;
         let bytes = own_bytes_from(self.offset)?;
         let package = Package::decode(&bytes).map_err(|_| {

@@ -1,4 +1,4 @@
-//! A compiler for PCF and FPC: check a program, compile it, and run it by value, by name or by need.
+//! A compiler for PCF and FPC: check a program, compile it, and run it under any strategy.
 //!
 //! ```
 //! use pcf::{Options, Program};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{ArgAction, Args};
+use clap::{Arg, ArgAction, Args};
 use pcf_compiler::{HAS_NATIVE, Options};
 use pcf_syntax::outcome::Limits;
 use pcf_syntax::{Program, Strategy};
@@ -32,7 +32,8 @@ pub struct Translation {
     pub strategy: StrategyFlag,
     /// -O0 turns the optimiser off
     #[arg(short = 'O', value_name = "LEVEL", action = ArgAction::Set, default_value = "1")]
-    #[arg(hide_default_value = true, value_parser = clap::value_parser!(u8).range(0..=3).map(|level| level == 0))]
+    #[arg(hide_default_value = true)]
+    #[arg(value_parser = clap::value_parser!(u8).range(0..=3).map(|level| level == 0))]
     pub unoptimised: bool,
 }
 
@@ -99,7 +100,41 @@ pub struct Budget {
     pub interrupt: Option<Arc<AtomicBool>>,
 }
 
+/// The limits on memory, for a command that studies a program and prints no result of it.
+#[derive(Args, Clone, Copy, Debug)]
+pub struct Room {
+    /// The most stack to use, as 512M or 2G [default: 256M]
+    #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
+    max_stack: Option<usize>,
+    /// The most heap to use [default: half of the machine's memory]
+    #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
+    max_heap: Option<usize>,
+}
+
+impl Room {
+    pub fn budget(self, fuel: Option<u64>) -> Budget {
+        let given = Budget {
+            fuel,
+            max_stack: self.max_stack,
+            max_heap: self.max_heap,
+            ..Budget::default()
+        };
+        given.or_fuel(STUDY_FUEL)
+    }
+}
+
+/// Makes the `--help` of a [`Budget`] show the defaults that [`Budget::or_fuel`] gives it.
+pub fn with_study_defaults(flag: Arg) -> Arg {
+    let help = flag.get_help().map(ToString::to_string).unwrap_or_default();
+    match flag.get_id().as_str() {
+        "fuel" => flag.help(format!("{help} [default: {STUDY_FUEL}]")),
+        "max_stack" => flag.help(help.replace("1G", &show_size(STUDY_STACK))),
+        _ => flag,
+    }
+}
+
 const LAZY_PRINT_LIMIT: usize = 1000;
+pub const STUDY_FUEL: u64 = 1_000_000;
 const STUDY_STACK: usize = 256 << 20;
 
 impl Budget {

@@ -1,7 +1,8 @@
 //! The one way to make a file: whole or not at all, and never over the input.
 //!
 //! ```text
-//! let destination = Destination::new(&arguments.output, &arguments.input.file)?;  // before the work
+//! // Before the work:
+//! let destination = Destination::new(&arguments.output, &arguments.input.file)?;
 //! destination.write(page)
 //! ```
 
@@ -53,11 +54,6 @@ impl Destination {
         let mut bytes = Vec::new();
         write(&mut bytes).expect("writing to memory does not fail");
         self.write(bytes)
-    }
-
-    /// The format that a path's extension names, if any.
-    pub fn format<Format: clap::ValueEnum>(path: &Path) -> Option<Format> {
-        Format::from_str(path.extension()?.to_str()?, true).ok()
     }
 
     pub fn write_executable(&self, bytes: &[u8]) -> Status {

@@ -7,20 +7,34 @@ use pcf_calculi::explore::{Bounds, DEFAULT_MAX_STATES};
 
 use super::input::integer;
 use super::progress::Progress;
+use crate::imperative::Evaluation;
+use crate::settings::count;
 
 /// Each value is a transition of every open input.
 const MAX_VALUES: i128 = 1 << 24;
 
+/// All that decides the transition system of a process or an imperative program.
+#[derive(Args, Clone, Debug)]
+pub struct Exploration {
+    #[command(flatten)]
+    pub values: Values,
+    #[command(flatten)]
+    pub limit: StateLimit,
+    #[command(flatten)]
+    pub evaluation: Evaluation,
+}
+
 #[derive(Args, Clone, Copy, Debug)]
 pub struct StateLimit {
     /// Give up, with exit code 4, past so many states
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_STATES)]
+    #[arg(long, value_name = "N", value_parser = count::<usize>)]
+    #[arg(default_value_t = DEFAULT_MAX_STATES)]
     pub max_states: usize,
 }
 
 #[derive(Args, Clone, Debug)]
 pub struct Values {
-    /// The integers that an open input, or an `int`, ranges over, both ends included
+    /// The integers that an open input of a process ranges over, both ends included
     #[arg(long, value_name = "LOW..HIGH", default_value = "0..1")]
     #[arg(value_parser = range, allow_hyphen_values = true)]
     values: RangeInclusive<i64>,

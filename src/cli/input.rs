@@ -1,7 +1,7 @@
 //! The operands of a command: `FILE`, `-e TERM` and the integers, and the program that they make.
 
 use std::fs::File;
-use std::io::{self, IsTerminal, Read};
+use std::io::{self, ErrorKind, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
@@ -11,6 +11,7 @@ use pcf_syntax::outcome::Limits;
 use pcf_syntax::{Diagnostic, IBig, Program, Source, Span, Strategy};
 
 use super::destination::Destination;
+use super::language::{Extension, Language};
 use super::{Exit, Status, output};
 use crate::engine;
 use crate::package::{self, Flaw, Package};
@@ -62,41 +63,14 @@ pub struct Checked {
 }
 
 impl Input {
-    /// In lower case. A command that serves several languages chooses by this.
-    pub fn extension(&self) -> Option<String> {
-        Some(self.file.as_ref()?.extension()?.to_str()?.to_lowercase())
-    }
-
-    /// Reads a source file, or the source that a bytecode file carries.
     pub fn read(&self) -> Status<Text> {
-        if let Some(file) = super::system::of_processes(&self.file) {
-            let commands = "which `pcf lts`, `equiv`, `holds`, `step` and `derive` work on";
-            return Err(
-                Exit::Usage.because(format!("{} holds processes, {commands}", name_of(file)))
-            );
-        }
-        if let Some(file) = self
-            .file
-            .as_deref()
-            .filter(|file| crate::imperative::is_imperative(file))
-        {
-            let advice = "is an imperative program; `pcf translate` makes a .pcf program of it for this command";
-            return Err(Exit::Usage.because(format!("{} {advice}", name_of(file))));
-        }
         let term = self.term.as_deref();
         let file = match &self.file {
             Some(file) => file,
             None if term.is_some() => return Ok(Text::new(Source::new("-e", ""), term)),
             None => return Err(Exit::Usage.because("no program: give a FILE, or a term with -e")),
         };
-        let bytes = read_bytes(file)?;
-        match Package::decode(&bytes) {
-            Ok(package) => Ok(Text::unpack(&package, term)),
-            Err(Flaw::Foreign) if self.extension().as_deref() != Some("pcfb") => {
-                Ok(Text::new(Source::decode(name_of(file), &bytes), term))
-            }
-            Err(flaw) => Err(Exit::Rejected.because(format!("{} {flaw}", name_of(file)))),
-        }
+        Text::read(file, term)
     }
 
     /// Where `-o` says, or else beside the file, with another extension.
@@ -115,6 +89,11 @@ impl Input {
 }
 
 impl Operands {
+    /// See [`Language::of`] and [`Language::allowing`].
+    pub fn language<Flags: Default + PartialEq>(&self, imperative: &Flags) -> Status<Language<'_>> {
+        Language::of(self.input.file.as_deref()).allowing(imperative)
+    }
+
     /// The program and its integers. With `-e`, a first operand that is an integer is no file.
     pub fn split(&self) -> Status<(Input, Vec<IBig>)> {
         let mut input = self.input.clone();
@@ -137,6 +116,45 @@ impl Operands {
 }
 
 impl Text {
+    /// Reads a source file, or the source that a bytecode file carries.
+    pub fn read(file: &Path, term: Option<&str>) -> Status<Text> {
+        let name = name_of(file);
+        let advice = match Language::of(Some(file)) {
+            Language::Functional => None,
+            Language::Imperative => Some(
+                "is an imperative program; `pcf translate` makes a .pcf program of it for this \
+                 command",
+            ),
+            Language::Processes(_) => Some(
+                "holds processes, which `pcf lts`, `equiv`, `holds`, `step` and `derive` work on",
+            ),
+        };
+        if let Some(advice) = advice {
+            return Err(Exit::Usage.because(format!("{name} {advice}")));
+        }
+        let bytes = read_bytes(file)?;
+        match Package::decode(&bytes) {
+            Ok(package) => Ok(Text::unpack(&package, term)),
+            Err(Flaw::Foreign) if Extension::of(file) != Some(Extension::Pcfb) => {
+                Ok(Text::new(Source::decode(name, &bytes), term))
+            }
+            Err(flaw) => Err(Exit::Rejected.because(format!("{name} {flaw}"))),
+        }
+    }
+
+    /// The definitions that a flag's text may use: those of a file, or none.
+    pub fn definitions(file: Option<&Path>, flag: &str) -> Status<Text> {
+        match file {
+            Some(file) => Text::read(file, None),
+            None => Ok(Text::new(Source::new(flag, ""), None)),
+        }
+    }
+
+    /// The strategy that a bytecode file was compiled for, which wins over its `strategy` line.
+    pub fn stored_strategy(&self) -> Option<Strategy> {
+        self.stored.as_ref().map(|stored| stored.strategy)
+    }
+
     pub fn new(mut source: Source, term: Option<&str>) -> Text {
         let term = term.map(|term| source.add("-e", term));
         Text {
@@ -181,7 +199,7 @@ impl Text {
         self.report(result)?.with_final_term()
     }
 
-    fn report(self, result: Result<Program, Vec<Diagnostic>>) -> Status<Checked> {
+    pub fn report(self, result: Result<Program, Vec<Diagnostic>>) -> Status<Checked> {
         let source = self.source;
         let mut program = result.map_err(|errors| output::reject(&source, &errors))?;
         match self.stored {
@@ -252,12 +270,17 @@ pub fn read_past(path: &Path, most: usize) -> Status<Vec<u8>> {
         false => File::open(path).and_then(|mut file| read(&mut file)),
     };
     bytes.map_err(|cause| {
-        Exit::Usage.because(format!(
-            "cannot read {}: {}",
-            name_of(path),
-            output::reason(&cause)
-        ))
+        let (name, reason) = (name_of(path), output::reason(&cause));
+        let hint = with_forgotten_extension(path).filter(|_| cause.kind() == ErrorKind::NotFound);
+        let hint = hint.map_or(String::new(), |meant| format!("; did you mean {meant}?"));
+        Exit::Usage.because(format!("cannot read {name}: {reason}{hint}"))
     })
+}
+
+/// Editors and file managers hide extensions, and some add their own.
+fn with_forgotten_extension(path: &Path) -> Option<String> {
+    let longer = ["pcf", "imp", "ccs", "aut", "txt"].map(|it| path.with_added_extension(it));
+    longer.iter().find(|it| it.is_file()).map(|it| name_of(it))
 }
 
 /// Whether a person is there to be asked.

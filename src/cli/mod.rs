@@ -9,17 +9,20 @@
 //! Err(Exit::Negative.because("the terms differ"))
 //! ```
 //!
-//! A command that serves several languages matches on [`input::Input::extension`].
+//! A command that serves several languages matches on [`language::Language`].
 
 pub mod columns;
 pub mod derivation;
 pub mod destination;
 pub mod exploring;
+pub mod export;
 pub mod input;
+pub mod language;
 pub mod outcome;
 pub mod output;
 pub mod progress;
 pub mod system;
+pub mod words;
 
 use std::fmt::Display;
 use std::process::ExitCode;
@@ -47,6 +50,14 @@ impl Exit {
     pub fn because(self, message: impl Display) -> Exit {
         output::error(message);
         self
+    }
+}
+
+/// The exit code of a check. It stands even if nobody read the reason to its end.
+pub fn verdict(holds: bool, printed: Status) -> Status {
+    match printed {
+        Ok(()) | Err(Exit::ClosedPipe) if !holds => Err(Exit::Negative),
+        other => other,
     }
 }
 

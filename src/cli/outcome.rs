@@ -29,8 +29,9 @@ pub fn explain(source: &Source, outcome: &Outcome, limits: &Limits) -> Status {
     if let Some(parts) = limits.print
         && value.parts.contains(&Part::Elided)
     {
+        let parts = output::counted(parts, "part");
         output::note(format!(
-            "`...` is what was left unevaluated after {parts} parts; \
+            "`...` is what was left unevaluated after {parts}; \
              raise --print-limit to see more, or set it to 0 for all"
         ));
     }

@@ -1,6 +1,6 @@
 //! The operands that stand for a transition system: `F.ccs P`, `F.aut` or `F.imp`.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use pcf_calculi::ccs::{Failure, Model, Term};
 use pcf_calculi::explore::Exceeded;
@@ -9,10 +9,12 @@ use pcf_calculi::lts::{Lts, State, aut};
 use pcf_syntax::limits::MAX_SOURCE_BYTES;
 use pcf_syntax::{Diagnostic, Source, Span};
 
-use super::exploring::{StateLimit, Values};
+use super::exploring::Exploration;
 use super::input::{name_of, read_past};
+use super::language::{Extension, Language};
+use super::output::counted;
 use super::{Exit, Status, output};
-use crate::imperative::{self, Evaluation};
+use crate::imperative;
 
 const MAX_AUT_BYTES: usize = 2000 << 20;
 
@@ -33,34 +35,24 @@ pub struct System {
     pub name: Box<dyn Fn(State) -> String>,
 }
 
-/// The file, if its extension is that of a model or of a listed system.
-pub fn of_processes(file: &Option<PathBuf>) -> Option<&Path> {
-    file.as_deref()
-        .filter(|file| matches!(extension(file).as_deref(), Some("ccs" | "aut")))
-}
-
-fn extension(file: &Path) -> Option<String> {
-    Some(file.extension()?.to_str()?.to_lowercase())
-}
-
 impl Description {
     /// A file with neither extension, such as standard input, is told by how it starts.
     pub fn read(file: &Path) -> Status<Description> {
-        let (name, extension) = (name_of(file), extension(file));
-        let most = match extension.as_deref() {
-            Some("pcf" | "pcfb") => {
+        let (name, extension) = (name_of(file), Extension::of(file));
+        let most = match extension {
+            Some(Extension::Pcf | Extension::Pcfb) => {
                 return Err(Exit::Usage.because(format!(
                     "{name} has no transition system: give a .ccs, .aut or .imp file"
                 )));
             }
-            Some("ccs") => MAX_SOURCE_BYTES,
+            Some(Extension::Ccs) => MAX_SOURCE_BYTES,
             _ => MAX_AUT_BYTES,
         };
         let bytes = read_past(file, most)?;
-        let is_listed = match extension.as_deref() {
-            Some("ccs") => false,
-            Some("aut") => true,
-            _ => bytes.trim_ascii_start().starts_with(b"des"),
+        let is_listed = match extension {
+            Some(Extension::Ccs) => false,
+            Some(Extension::Aut) => true,
+            _ => starts_like_a_list(&bytes),
         };
         if is_listed && bytes.len() > MAX_SOURCE_BYTES {
             return read_large_list(&name, &bytes).map(Description::Listed);
@@ -87,8 +79,7 @@ impl Description {
         &mut self,
         start: Option<&str>,
         flag: Option<&str>,
-        values: &Values,
-        limit: StateLimit,
+        Exploration { values, limit, .. }: &Exploration,
     ) -> Status<Unfolded> {
         match self {
             Description::Processes(processes) => {
@@ -157,21 +148,15 @@ pub struct Unfolded {
 }
 
 /// Reads and explores the operands `FILE [P]` or `F.imp [x=4 ...]`.
-pub fn load(
-    file: &Path,
-    words: &[String],
-    evaluation: Evaluation,
-    values: &Values,
-    limit: StateLimit,
-) -> Status<System> {
-    if imperative::serves(Some(file), &evaluation)? {
-        return imperative::system(file, words, evaluation, values, limit);
+pub fn load(file: &Path, words: &[String], exploration: &Exploration) -> Status<System> {
+    if Language::of(Some(file)).allowing(&exploration.evaluation)? == Language::Imperative {
+        return imperative::system(file, words, exploration);
     } else if words.len() > 1 {
         return Err(Exit::Usage.because("give one process, in quotes if it has spaces"));
     }
     let start = words.first().map(String::as_str);
     let mut description = Description::read(file)?;
-    let Unfolded { lts, origins } = description.unfold(start, None, values, limit)?;
+    let Unfolded { lts, origins } = description.unfold(start, None, exploration)?;
     let name = Box::new(move |state| description.name(origins[state as usize]));
     Ok(System { lts, name })
 }
@@ -235,6 +220,11 @@ pub fn listed_state(file: &aut::File, number: Option<&str>) -> Status<State> {
     })
 }
 
+fn starts_like_a_list(bytes: &[u8]) -> bool {
+    let start = Source::decode("", &bytes[..bytes.len().min(4096)]);
+    start.text().trim_start().starts_with("des")
+}
+
 /// A `Source` cannot hold this much, so an error shows its place in a plainer way.
 fn read_large_list(name: &str, bytes: &[u8]) -> Status<aut::File> {
     if bytes.len() > MAX_AUT_BYTES {
@@ -261,17 +251,4 @@ fn read_large_list(name: &str, bytes: &[u8]) -> Status<aut::File> {
             error.message
         ))
     })
-}
-
-/// `1 state`, `2 states`.
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// The exit code of a check. It stands even if nobody read the reason to its end.
-pub fn verdict(holds: bool, printed: Status) -> Status {
-    match printed {
-        Ok(()) | Err(Exit::ClosedPipe) if !holds => Err(Exit::Negative),
-        other => other,
-    }
 }

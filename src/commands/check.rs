@@ -1,12 +1,15 @@
 //! `pcf check`
 
 use crate::cli::input::{Checked, Operands};
+use crate::cli::language::Language;
 use crate::cli::{Status, output, system};
-use crate::imperative::{Loaded, is_imperative};
+use crate::imperative::Loaded;
 
 /// Check a program, and print the type of its final term
 #[derive(clap::Args)]
 #[command(after_help = "\
+For an .imp file it prints the type of each variable, and for a .ccs file what it defines.
+
 Examples:
   pcf check program.pcf
   pcf check --all program.pcf
@@ -20,19 +23,16 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Status {
-    if arguments
-        .operands
-        .input
-        .file
-        .as_deref()
-        .is_some_and(is_imperative)
-    {
-        return Loaded::from_operands(&arguments.operands, Default::default())?
-            .print_declarations();
+    match Language::of(arguments.operands.input.file.as_deref()) {
+        Language::Functional => print_types(&arguments),
+        Language::Imperative => {
+            Loaded::from_operands(&arguments.operands, Default::default())?.print_declarations()
+        }
+        Language::Processes(file) => output::text(system::Description::read(file)?.summary()),
     }
-    if let Some(file) = system::of_processes(&arguments.operands.input.file) {
-        return output::text(system::Description::read(file)?.summary());
-    }
+}
+
+fn print_types(arguments: &Arguments) -> Status {
     let (input, integers) = arguments.operands.split()?;
     let Checked { program, .. } = input.check(integers.len())?;
     output::stream(|out| {

@@ -9,17 +9,17 @@ use crate::cli::columns::{abridge, columns};
 use crate::cli::input::{Checked, Operands};
 use crate::cli::outcome::reached;
 use crate::cli::{Status, output};
-use crate::settings::Budget;
+use crate::settings::{Budget, STUDY_FUEL, with_study_defaults};
 
 /// Run a program by value, by name and by need, and explain the differences
 #[derive(clap::Args)]
 #[command(after_help = "\
-The counts are by the language's rules, whatever the optimiser would do. Here the default fuel is
-1000000, and the default stack 256M.
+The counts are by the language's rules, whatever the optimiser would do.
 
 Examples:
   pcf compare -e '(\\x. x + x) (1 + 2)'
   pcf compare factorial.pcf 10 --json")]
+#[command(mut_args(with_study_defaults))]
 pub struct Arguments {
     #[command(flatten)]
     operands: Operands,
@@ -30,7 +30,6 @@ pub struct Arguments {
     budget: Budget,
 }
 
-const FUEL: u64 = 1_000_000;
 const RESULT_WIDTH: usize = 32;
 
 pub const COUNTS: [&str; 5] = [
@@ -98,7 +97,8 @@ pub fn print(checked: &Checked, inputs: &[IBig], budget: &Budget) -> Status {
 
 impl Comparison {
     pub fn of(checked: &Checked, inputs: &[IBig], budget: &Budget) -> Comparison {
-        let given = Strategy::ALL.map(|strategy| (strategy, budget.or_fuel(FUEL).limits(strategy)));
+        let budget = budget.or_fuel(STUDY_FUEL);
+        let given = Strategy::ALL.map(|strategy| (strategy, budget.limits(strategy)));
         let rows = std::thread::scope(|scope| {
             let started = given.each_ref().map(|(strategy, limits)| {
                 let work = move || measure(checked.subject(*strategy, inputs, limits));
@@ -143,7 +143,6 @@ impl Comparison {
             for (name, count) in COUNTS.iter().zip(counts(row.costs)) {
                 object[name.replace(' ', "_")] = count.into();
             }
-
             object["explanation"] = explanation.as_ref().map_or(Value::Null, |note| {
                 let label = &note.labels[0];
                 let place = source.locate(label.span.start);

@@ -1,31 +1,33 @@
 //! `pcf domain`
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use clap::{ValueEnum, ValueHint};
+use clap::ValueEnum;
 use pcf_semantics::domains::{Elements, Expression, Order, Presentation, Refusal, System};
-use pcf_syntax::{Source, Span};
+use pcf_syntax::{Diagnostic, Source, Span};
 use serde_json::json;
 
-use crate::cli::destination::Destination;
 use crate::cli::exploring::Values;
-use crate::cli::input::{Checked, read_source};
-use crate::cli::system::counted;
+use crate::cli::export::Export;
+use crate::cli::input::Text;
+use crate::cli::output::counted;
 use crate::cli::{Exit, Status, output};
-use crate::settings::StrategyFlag;
+use crate::settings::{StrategyFlag, count};
 
 /// Build a finite domain, and list or draw it
 #[derive(clap::Args)]
 #[command(after_help = "\
 An expression is made of 0, 1, T, O, lift D or D⊥, D * E, smash D E, D + E, D -> E, strict D E and \
-mu X. D.
+mu X. D. Text lists the elements, json counts them, and dot and svg give the Hasse diagram.
 
 Examples:
   pcf domain 'lift T -> lift T' -o functions.svg
   pcf domain 'mu N. 1 + lift N' --depth 4
   pcf domain 'lift T * O' --tokens
   pcf domain --type 'bool -> bool' -s name")]
+#[command(mut_arg("values", |values| values.help("With --type, the integers of `int`")))]
 pub struct Arguments {
     /// The domain; with --type, perhaps a file that declares types
     #[arg(value_name = "EXPR", required_unless_present = "ty")]
@@ -36,20 +38,13 @@ pub struct Arguments {
     #[command(flatten)]
     strategy: StrategyFlag,
     /// Unfold each recursive equation N times, from the empty order
-    #[arg(long, value_name = "N", default_value_t = 3)]
+    #[arg(long, value_name = "N", default_value_t = 3, value_parser = count::<u16>)]
     depth: u16,
     /// Show the information system: tokens, consistent sets and entailment
     #[arg(long)]
     tokens: bool,
-    /// Dot and svg give the Hasse diagram [default: by the extension of -o, or else text]
-    #[arg(long, value_enum)]
-    format: Option<Format>,
-    /// The same as --format json
-    #[arg(long, conflicts_with = "format")]
-    json: bool,
-    /// Write to this file, and not to standard output
-    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
-    output: Option<PathBuf>,
+    #[command(flatten)]
+    export: Export<Format>,
     #[command(flatten)]
     values: Values,
 }
@@ -63,11 +58,7 @@ enum Format {
 }
 
 pub fn run(arguments: Arguments) -> Status {
-    let path = arguments.output.as_deref();
-    let format = arguments.format.or(arguments.json.then_some(Format::Json));
-    let format = format
-        .or_else(|| Destination::format(path?))
-        .unwrap_or(Format::Text);
+    let format = arguments.export.format();
     if arguments.tokens && matches!(format, Format::Dot | Format::Svg) {
         return Err(
             Exit::Usage.because("--tokens gives text or json; leave it out for the diagram")
@@ -78,9 +69,9 @@ pub fn run(arguments: Arguments) -> Status {
         .as_ref()
         .and(arguments.expression.as_ref())
         .map(PathBuf::from);
-    let destination = Destination::new(path.unwrap_or("-".as_ref()), &file)?;
+    let destination = arguments.export.destination(&file)?;
     let (source, expression) = match &arguments.ty {
-        Some(ty) => of_type(ty, &file, &arguments)?,
+        Some(ty) => of_type(ty, file.as_deref(), &arguments)?,
         None => {
             let source = Source::new(
                 "<domain>",
@@ -124,22 +115,14 @@ pub fn run(arguments: Arguments) -> Status {
     })
 }
 
-fn of_type(
-    text: &str,
-    file: &Option<PathBuf>,
-    arguments: &Arguments,
-) -> Status<(Source, Expression)> {
-    let mut source = match file {
-        Some(file) => read_source(file)?,
-        None => Source::new("--type", ""),
-    };
-    let span = source.add("--type", format!("(bot : {text})"));
-    let program = pcf_syntax::check(&source, Some(span), 0)
-        .map_err(|errors| output::reject(&source, &errors))?;
-    let mut checked = Checked { source, program };
-    let ty = checked.program.main.expect("the term was given").result;
+fn of_type(text: &str, file: Option<&Path>, arguments: &Arguments) -> Status<(Source, Expression)> {
+    let mut file = Text::definitions(file, "--type")?;
+    let span = file.source.add("--type", format!("(bot : {text})"));
+    let program = pcf_syntax::check(&file.source, Some(span), 0);
+    let mut checked = file.report(program)?;
+    let ty = checked.program.main.expect("it stands for the type").result;
     if checked.program.types.has_variables(ty) {
-        let error = pcf_syntax::Diagnostic::error("a type with a variable in it has no one domain");
+        let error = Diagnostic::error("a type with a variable in it has no one domain");
         return Err(checked.reject(
             error
                 .at(span, "")
@@ -207,7 +190,7 @@ fn write_system(
     presentation: &Presentation,
     out: &mut dyn Write,
 ) -> io::Result<()> {
-    let list = |set: &std::collections::BTreeSet<usize>| {
+    let list = |set: &BTreeSet<usize>| {
         set.iter()
             .map(|token| format!("a{token}"))
             .collect::<Vec<_>>()

@@ -9,6 +9,7 @@ use pcf_syntax::Source;
 
 use crate::cli::destination::Destination;
 use crate::cli::input::{is_dash, name_of, read_bytes};
+use crate::cli::language::Extension;
 use crate::cli::{Exit, Status, output};
 
 /// Rewrite programs in the house style, keeping their comments
@@ -19,7 +20,7 @@ Examples:
   pcf fmt --check *.pcf
   pcf fmt - < program.pcf")]
 pub struct Arguments {
-    /// The programs; - copies standard input to standard output
+    /// The programs; - formats standard input to standard output
     #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
     files: Vec<PathBuf>,
     /// Change nothing: name the files that would change, and exit with 5 if there are any
@@ -40,11 +41,7 @@ pub fn run(arguments: Arguments) -> Status {
 
 fn format(file: &Path, only_check: bool) -> Status {
     let name = name_of(file);
-    let extension = file.extension().unwrap_or_default().to_ascii_lowercase();
-    if ["imp", "ccs", "aut", "pcfb"]
-        .iter()
-        .any(|other| extension == *other)
-    {
+    if Extension::of(file).is_some_and(|extension| extension != Extension::Pcf) {
         return Err(Exit::Usage.because(format!("cannot format {name}: it is not a .pcf program")));
     }
     let bytes = read_bytes(file)?;

@@ -9,11 +9,11 @@ use pcf_calculi::lts::Labels;
 use pcf_syntax::Source;
 use serde_json::{Value, json};
 
-use crate::cli::exploring::{StateLimit, Values};
+use crate::cli::exploring::Exploration;
 use crate::cli::input::{is_dash, read_source};
+use crate::cli::language::Extension;
 use crate::cli::system::{self, System, exceeded};
-use crate::cli::{Exit, Status, output};
-use crate::imperative::Evaluation;
+use crate::cli::{self, Exit, Status, output};
 
 /// Check that a process satisfies a formula of Hennessy-Milner logic
 #[derive(clap::Args)]
@@ -37,11 +37,7 @@ pub struct Arguments {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    values: Values,
-    #[command(flatten)]
-    limit: StateLimit,
-    #[command(flatten)]
-    imperative: Evaluation,
+    exploration: Exploration,
 }
 
 pub fn run(
@@ -49,14 +45,10 @@ pub fn run(
         file,
         words,
         json,
-        values,
-        limit,
-        imperative,
+        exploration,
     }: Arguments,
 ) -> Status {
-    let is_model = file
-        .extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("ccs"));
+    let is_model = Extension::of(&file) == Some(Extension::Ccs);
     let (process, text) = match &words[..] {
         [process @ .., text] if !(is_model && process.is_empty()) => (process, text),
         _ => {
@@ -74,16 +66,17 @@ pub fn run(
     };
     let formula = logic::parse(&source, source.first_file())
         .map_err(|error| output::reject(&source, &[error]))?;
-    let system = system::load(&file, process, imperative, &values, limit)?;
+    let system = system::load(&file, process, &exploration)?;
     note_absent_actions(&formula.labels, &system.lts.labels);
-    let answer = limit
+    let answer = exploration
+        .limit
         .with_bounds(|bounds| logic::check(&system.lts, &formula, bounds))
         .map_err(exceeded)?;
     let printed = match json {
         true => output::line(to_json(&system, &formula, &answer)),
         false => output::stream(|out| write(&system, &formula, &answer, out)),
     };
-    system::verdict(answer.holds, printed)
+    cli::verdict(answer.holds, printed)
 }
 
 /// A misspelt action makes `[a]ff` true, and nobody would notice.

@@ -7,15 +7,17 @@ use clap::{ValueEnum, ValueHint};
 use pcf_calculi::equivalence::minimise;
 use pcf_calculi::lts::{aut, picture};
 
-use crate::cli::destination::Destination;
-use crate::cli::exploring::{StateLimit, Values};
-use crate::cli::system::{self, System, counted, exceeded};
+use crate::cli::exploring::Exploration;
+use crate::cli::export::Export;
+use crate::cli::output::counted;
+use crate::cli::system::{self, System, exceeded};
 use crate::cli::{Status, output};
-use crate::imperative::Evaluation;
 
 /// Build the transition system of a process, and count, export or draw it
 #[derive(clap::Args)]
 #[command(after_help = "\
+Text and json give the counts; aut, dot and svg give the system.
+
 Examples:
   pcf lts protocol.ccs Protocol
   pcf lts protocol.ccs Protocol --minimise weak -o protocol.svg
@@ -29,24 +31,14 @@ pub struct Arguments {
     /// Take the quotient by this bisimilarity
     #[arg(long, alias = "minimize", value_enum, value_name = "BY")]
     minimise: Option<Bisimilarity>,
-    /// Text and json give the counts [default: by the extension of -o, or else text]
-    #[arg(long, value_enum)]
-    format: Option<Format>,
-    /// The same as --format json
-    #[arg(long, conflicts_with = "format")]
-    json: bool,
-    /// Write to this file, and not to standard output
-    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
-    output: Option<PathBuf>,
+    #[command(flatten)]
+    export: Export<Format>,
     /// In SVG, draw at most the N nearest states
-    #[arg(long, value_name = "N", default_value_t = 60, value_parser = clap::value_parser!(u16).range(1..=1000))]
+    #[arg(long, value_name = "N", default_value_t = 60)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1000))]
     show: u16,
     #[command(flatten)]
-    values: Values,
-    #[command(flatten)]
-    limit: StateLimit,
-    #[command(flatten)]
-    imperative: Evaluation,
+    exploration: Exploration,
 }
 
 #[derive(ValueEnum, Clone, Copy, PartialEq)]
@@ -68,26 +60,21 @@ pub fn run(arguments: Arguments) -> Status {
     let Arguments {
         file,
         process,
-        values,
-        limit,
-        output: path,
+        export,
+        exploration,
         ..
     } = &arguments;
-    let path = path.as_deref();
-    let destination = Destination::new(path.unwrap_or("-".as_ref()), [file])?;
-    let mut system = system::load(file, process, arguments.imperative, values, *limit)?;
+    let destination = export.destination([file])?;
+    let mut system = system::load(file, process, exploration)?;
     if let Some(by) = arguments.minimise {
-        let minimal =
-            limit.with_bounds(|bounds| minimise(&system.lts, by == Bisimilarity::Weak, bounds));
+        let minimal = exploration
+            .limit
+            .with_bounds(|bounds| minimise(&system.lts, by == Bisimilarity::Weak, bounds));
         let (lts, members) = minimal.map_err(exceeded)?;
         let name = Box::new(move |class| (system.name)(members[class as usize]));
         system = System { lts, name };
     }
-    let format = arguments.format.or(arguments.json.then_some(Format::Json));
-    let format = format
-        .or_else(|| Destination::format(path?))
-        .unwrap_or(Format::Text);
-    destination.stream(|out| write(&system, format, arguments.show.into(), out))
+    destination.stream(|out| write(&system, export.format(), arguments.show.into(), out))
 }
 
 fn write(

@@ -26,12 +26,9 @@ mod traces;
 mod translate;
 mod verify;
 
-use std::path::Path;
-
-use clap::error::ErrorKind;
 use clap::{Parser, Subcommand};
 
-use crate::cli::{Status, input};
+use crate::cli::{Status, input, words};
 use crate::executable::Built;
 
 /// A compiler for PCF and FPC: by value, by name or by need, as bytecode or native code
@@ -87,6 +84,10 @@ Exit codes:
   0  success              1  the input is rejected    2  wrong usage, or a file error
   3  the program faulted  4  a limit was reached      5  a check came out negative";
 
+/// The help for `[INT]...`, where a command serves all three languages.
+const OPERANDS_OF_ANY_LANGUAGE: &str = "Integers to apply the final term to; for an .imp file, \
+    starting values, as x=4; for a .ccs file, a process";
+
 pub fn main() -> Status {
     if let Some(built) = Built::find() {
         return built.main();
@@ -94,7 +95,7 @@ pub fn main() -> Status {
     if std::env::args_os().len() == 1 && input::is_interactive() {
         return repl::run(repl::Arguments::default());
     }
-    match parse().command {
+    match words::parse_or_run::<CommandLine>().command {
         Command::Run(arguments) => run::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Fmt(arguments) => fmt::run(arguments),
@@ -122,16 +123,4 @@ pub fn main() -> Status {
         Command::Domain(arguments) => domain::run(arguments),
         Command::Tokens(arguments) => tokens::run(arguments),
     }
-}
-
-/// Takes `pcf FILE` for `pcf run FILE`, so that a program may start with `#!/usr/bin/env pcf`.
-fn parse() -> CommandLine {
-    CommandLine::try_parse().unwrap_or_else(|error| {
-        let mut words: Vec<_> = std::env::args_os().collect();
-        if error.kind() != ErrorKind::InvalidSubcommand || !Path::new(&words[1]).is_file() {
-            error.exit();
-        }
-        words.insert(1, "run".into());
-        CommandLine::parse_from(words)
-    })
 }

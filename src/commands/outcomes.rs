@@ -6,7 +6,7 @@ use pcf_calculi::imp::{Outcome, Scheduler};
 use pcf_syntax::outcome::Limits;
 
 use crate::cli::exploring::StateLimit;
-use crate::cli::system::counted;
+use crate::cli::output::counted;
 use crate::cli::{Status, output};
 use crate::imperative::{Imperative, Loaded, json};
 

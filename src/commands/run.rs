@@ -7,9 +7,10 @@ use pcf_syntax::IBig;
 use pcf_syntax::outcome::Limits;
 
 use crate::cli::input::{Checked, Operands, Stored, Text};
+use crate::cli::language::Language;
 use crate::cli::{Status, outcome, output};
 use crate::engine::{Code, Engine};
-use crate::imperative::{self, Scheduling};
+use crate::imperative::{self, Scheduling, with_starting_values};
 use crate::settings::Settings;
 
 /// Evaluate a program, applied to any integers that follow it
@@ -22,6 +23,7 @@ Examples:
   pcf run -s need --print-limit 5 -e 'rec s. 1 :: s'
   pcf run --engine vm --fuel 1000000 --stats program.pcf
   pcf run euclid.imp x=1071 y=462")]
+#[command(mut_arg("words", with_starting_values))]
 pub struct Arguments {
     #[command(flatten)]
     operands: Operands,
@@ -32,10 +34,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Status {
-    if imperative::serves(
-        arguments.operands.input.file.as_deref(),
-        &arguments.imperative,
-    )? {
+    if arguments.operands.language(&arguments.imperative)? == Language::Imperative {
         return imperative::run::run(
             &arguments.operands,
             &arguments.imperative,

@@ -8,9 +8,11 @@ use crate::cli::input::Input;
 use crate::cli::{Exit, Status, output};
 use crate::settings::{StrategyFlag, count};
 
+const VALUES: &str = "The integers that an argument ranges over, both ends included";
+
 /// List the tokens of a program's denotation: the finite things that are true of it
 #[derive(clap::Args)]
-#[command(mut_arg("values", |values| values.default_value("0..3")))]
+#[command(mut_arg("values", |values| values.default_value("0..3").help(VALUES)))]
 #[command(after_help = "\
 `X ↦ b` says that the result has b if the argument has all of X, and `{}` that this is a function. \
 `pcf derive --token` proves one.
@@ -24,7 +26,8 @@ pub struct Arguments {
     #[command(flatten)]
     strategy: StrategyFlag,
     /// List those of up to N symbols, counting each constant, constructor, ↦ and ⊥
-    #[arg(long, value_name = "N", default_value_t = 7, value_parser = clap::value_parser!(u16).range(..=2000))]
+    #[arg(long, value_name = "N", default_value_t = 7)]
+    #[arg(value_parser = clap::value_parser!(u16).range(..=2000))]
     size: u16,
     #[command(flatten)]
     values: Values,
@@ -70,7 +73,8 @@ pub fn run(
     }
     if !is_complete {
         output::note(
-            "some results were not found in time and count as ⊥; if they are only slow, raise --fuel",
+            "some results were not found in time and count as ⊥; if they are only slow, \
+             raise --fuel",
         );
     } else if !has_value {
         output::note("the program means ⊥, which has no tokens");

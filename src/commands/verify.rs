@@ -5,11 +5,12 @@ use std::fmt::Write;
 use pcf_syntax::Strategy;
 
 use crate::cli::input::Operands;
+use crate::cli::language::Language;
 use crate::cli::{Exit, Status, output};
 use crate::harness::witnesses::every_run;
 use crate::harness::worker::Worker;
 use crate::harness::{Denotation, Failure, GivenLimits, Job, Profile, Run, Verdict, abridged};
-use crate::imperative;
+use crate::imperative::{self, with_starting_values};
 use crate::settings::{Budget, StrategyFlag, count};
 
 /// Check every engine, with and without the optimiser, against the denotation
@@ -25,6 +26,7 @@ Examples:
   pcf verify peterson.imp")]
 #[command(mut_arg("strategy", |flag| flag.help("Check only this strategy [default: all three]")))]
 #[command(mut_arg("fuel", |flag| flag.help(format!("The fuel of each run [default: {FUEL}]"))))]
+#[command(mut_arg("words", with_starting_values))]
 pub struct Arguments {
     #[command(flatten)]
     operands: Operands,
@@ -47,10 +49,7 @@ const FUEL: u64 = 2_000_000;
 const RAISE: &str = "raise the limits with --fuel, --max-stack, --max-heap or --timeout";
 
 pub fn run(arguments: Arguments) -> Status {
-    if imperative::serves(
-        arguments.operands.input.file.as_deref(),
-        &arguments.imperative,
-    )? {
+    if arguments.operands.language(&arguments.imperative)? == Language::Imperative {
         let Arguments {
             operands,
             imperative,
@@ -67,8 +66,8 @@ pub fn run(arguments: Arguments) -> Status {
         .strategy
         .map_or(Strategy::ALL.into(), |only| vec![only]);
     let job = Job {
-        text: text.source.text()[text.source.first_file().range()].into(),
-        term: input.term,
+        text: text.source.text().into(),
+        term: text.term.map(|term| text.source.slice(term).into()),
         inputs: integers.iter().map(ToString::to_string).collect(),
         runs: every_run(&strategies, arguments.gc_stress),
         limits: Some(GivenLimits {

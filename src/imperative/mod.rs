@@ -8,14 +8,15 @@ pub mod verify;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, ValueHint};
+use clap::{Arg, Args, ValueHint};
 use pcf_calculi::expression::{Discipline, Order};
 use pcf_calculi::imp::lts::{Unfolded, lts};
 use pcf_calculi::imp::{self, Ending, Limit, Program, Refusal, Schedule, Scheduler, Store};
 use pcf_syntax::Source;
 
-use crate::cli::exploring::{StateLimit, Values};
+use crate::cli::exploring::Exploration;
 use crate::cli::input::{Operands, name_of, read_source};
+use crate::cli::language::Extension;
 use crate::cli::system::System;
 use crate::cli::{Exit, Status, output};
 use crate::settings::count;
@@ -70,30 +71,9 @@ pub struct Loaded {
     pub store: Store,
 }
 
-pub fn is_imperative(file: &Path) -> bool {
-    file.extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("imp"))
-}
-
-/// Whether `file` is an imperative program. If it is not, `flags` have to be at their defaults.
-pub fn serves<Flags: Default + PartialEq>(file: Option<&Path>, flags: &Flags) -> Status<bool> {
-    let serves = file.is_some_and(is_imperative);
-    if !serves && *flags != Flags::default() {
-        return Err(Exit::Usage.because(format!(
-            "the flags that --help lists under \"{HEADING}\" are for .imp files"
-        )));
-    }
-    Ok(serves)
-}
-
 impl Imperative {
     pub fn load(&self) -> Status<Loaded> {
-        let extension = self
-            .file
-            .extension()
-            .and_then(|it| it.to_str())
-            .map(str::to_lowercase);
-        if matches!(extension.as_deref(), Some("pcf" | "pcfb" | "ccs" | "aut")) {
+        if Extension::of(&self.file).is_some_and(|extension| extension != Extension::Imp) {
             let name = name_of(&self.file);
             return Err(Exit::Usage.because(format!(
                 "this command takes an .imp program, which {name} is not"
@@ -199,15 +179,15 @@ impl Loaded {
     }
 }
 
+/// For the `--help` of a command whose operands may also be starting values.
+pub fn with_starting_values(words: Arg) -> Arg {
+    words.help("Integers to apply the final term to; for an .imp file, starting values, as x=4")
+}
+
 /// The transition system of a program, for `pcf lts` and `pcf holds`.
-pub fn system(
-    file: &Path,
-    settings: &[String],
-    evaluation: Evaluation,
-    values: &Values,
-    limit: StateLimit,
-) -> Status<System> {
-    let loaded = Loaded::new(read_source(file)?, settings, evaluation)?;
+pub fn system(file: &Path, settings: &[String], exploration: &Exploration) -> Status<System> {
+    let Exploration { values, limit, .. } = exploration;
+    let loaded = Loaded::new(read_source(file)?, settings, exploration.evaluation)?;
     let unfolded =
         limit.with_bounds(|bounds| lts(&loaded.program, &loaded.store, values.range(), bounds));
     let Unfolded { lts, names } = unfolded.map_err(|limit| loaded.stop(limit))?;

@@ -47,7 +47,8 @@ pub fn run(operands: &Operands, scheduling: &Scheduling, settings: &Settings) ->
         None => {
             if settings.engine.is_some() || settings.stats {
                 output::note(
-                    "this run is not compiled, and takes small steps; --engine and --stats do not apply",
+                    "this run is not compiled, and takes small steps; --engine and --stats do \
+                     not apply",
                 );
             }
             runner

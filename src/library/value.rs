@@ -60,7 +60,8 @@ impl Value {
     /// ```
     /// use pcf::{Options, Program, Shape};
     ///
-    /// let value = Program::check("pair.pcf", "([1, 2], 3 < 4)")?.compile(&Options::new())?.run(&[])?;
+    /// let program = Program::check("pair.pcf", "([1, 2], 3 < 4)")?;
+    /// let value = program.compile(&Options::new())?.run(&[])?;
     /// let Shape::Tuple(pair) = value.shape() else { panic!("that is a pair") };
     /// let Shape::Cons(head, tail) = pair[0].shape() else { panic!("that is not empty") };
     /// assert!(matches!(head.shape(), Shape::Integer(n) if n == 1.into()));

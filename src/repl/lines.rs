@@ -85,7 +85,9 @@ fn piped_line() -> Status<Line> {
     line.check_size()
         .map_err(|error| output::reject(&line, &[error]))?;
     Ok(Line::Text(
-        line.text().trim_end_matches(['\r', '\n']).into(),
+        line.text()
+            .trim_end_matches(['\r', '\n'])
+            .replace('\r', "\n"),
     ))
 }
 

@@ -12,7 +12,7 @@ use std::time::Instant;
 use pcf_syntax::outcome::Outcome;
 use pcf_syntax::{Source, Strategy};
 
-use crate::cli::input::{self, Checked};
+use crate::cli::input::{self, Checked, Text};
 use crate::cli::{Exit, Status, outcome, output};
 use crate::commands::{compare, run, step};
 use crate::settings::Settings;
@@ -118,6 +118,12 @@ impl Repl {
     }
 
     fn enter(&mut self, text: String) -> Status {
+        if let Some(command) = self.command_without_colon(text.trim()) {
+            return Err(Exit::Rejected.because(format!(
+                "`{}` is not defined; did you mean :{command}?",
+                text.trim()
+            )));
+        }
         let start = Instant::now();
         let entry = self.parse(&text)?;
         let (extended, text) = match self.with_further_equation(&entry) {
@@ -133,6 +139,16 @@ impl Repl {
             self.evaluate(checked, start)
         } else {
             Ok(())
+        }
+    }
+
+    /// What a newcomer means by a bare `help` or `exit`.
+    fn command_without_colon(&self, word: &str) -> Option<&'static str> {
+        match word {
+            _ if self.session.defines(word) => None,
+            "help" => Some("help"),
+            "quit" | "exit" => Some("quit"),
+            _ => None,
         }
     }
 
@@ -268,15 +284,14 @@ impl Repl {
         if input::is_dash(&file) {
             return Err(Exit::Usage.because("standard input is for the entries: name a file"));
         }
-        let source = input::read_source(&file)?;
+        let text = Text::read(&file, None)?;
+        let (stored, source) = (text.stored_strategy(), text.source);
         let session = self.session.without_file(source.name());
         self.files.retain(|known| *known != file);
         self.files.push(file);
         self.last_definition.clear();
-        let entry = Entry {
-            term: None,
-            ..Entry::parse(source).map_err(refuse)?
-        };
+        let mut entry = Entry::parse(source).map_err(refuse)?;
+        (entry.term, entry.strategy) = (None, stored.or(entry.strategy));
         self.adopt(session.with(entry.clone()).map_err(refuse)?, &entry);
         let strategy = entry
             .strategy

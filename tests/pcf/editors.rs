@@ -61,7 +61,8 @@ fn notice(method: &str, parameters: Value) -> String {
 }
 
 fn range(line: u32, start: u32, end: u32) -> Value {
-    json!({ "start": { "line": line, "character": start }, "end": { "line": line, "character": end } })
+    let place = |character| json!({ "line": line, "character": character });
+    json!({ "start": place(start), "end": place(end) })
 }
 
 #[test]

@@ -18,3 +18,4 @@ mod running;
 mod scale;
 mod study;
 mod terminal;
+mod usage;

@@ -11,8 +11,8 @@ use crate::cli::columns::columns;
 use crate::cli::input::Checked;
 use crate::cli::outcome::{explain, reached};
 use crate::cli::{Exit, Status, output};
+use crate::settings::STUDY_FUEL;
 
-const FUEL: u64 = 1_000_000;
 /// The last row of a chain, by default and at most.
 const LAST_ROW: u64 = 6;
 const MOST_ROWS: u64 = 1000;
@@ -53,7 +53,7 @@ pub fn run(arguments: Arguments) -> Status {
     }
     let limits = arguments
         .budget
-        .or_fuel((FUEL / (rows + 1)).max(FUEL / 100))
+        .or_fuel((STUDY_FUEL / (rows + 1)).max(STUDY_FUEL / 100))
         .limits(strategy);
     let unlifted = arguments.unlifted;
     let view = View {

@@ -5,19 +5,22 @@ mod imperative;
 
 use crate::cli::Status;
 use crate::cli::input::Operands;
-use crate::imperative::{Evaluation, serves};
-use crate::settings::{Budget, StrategyFlag, count};
+use crate::cli::language::Language;
+use crate::imperative::{Evaluation, with_starting_values};
+use crate::settings::{Budget, StrategyFlag, count, with_study_defaults};
 
 /// Show what a program means, as an element of its domain
 #[derive(clap::Args)]
 #[command(after_help = "\
-For a .pcf file the default fuel is 1000000, and the default stack 256M.
+For an .imp file the default fuel is 10000000.
 
 Examples:
   pcf denote -s name -e '\\x. (x + 1, 0)'
   pcf denote factorial.pcf --unfold 3
   pcf denote factorial.pcf --chain factorial
   pcf denote euclid.imp x=6 y=4 --unfold 3")]
+#[command(mut_args(with_study_defaults))]
+#[command(mut_arg("words", with_starting_values))]
 pub struct Arguments {
     #[command(flatten)]
     operands: Operands,
@@ -53,11 +56,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Status {
-    if serves(
-        arguments.operands.input.file.as_deref(),
-        &arguments.imperative,
-    )? {
-        return imperative::run(arguments);
+    match arguments.operands.language(&arguments.imperative)? {
+        Language::Imperative => imperative::run(arguments),
+        // It says which commands do take processes.
+        Language::Functional | Language::Processes(_) => functional::run(arguments),
     }
-    functional::run(arguments)
 }

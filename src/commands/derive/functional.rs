@@ -5,26 +5,11 @@ use pcf_semantics::operational::{Stuck, evaluation, typing};
 use super::Arguments;
 use crate::cli::outcome::reached;
 use crate::cli::{Exit, Status, output};
-use crate::settings::Budget;
-
-const FUEL: u64 = 1_000_000;
 
 pub fn run(arguments: Arguments) -> Status {
     let (checked, inputs) = arguments.operands.load()?;
     let strategy = arguments.strategy.of(&checked.program);
-    let Arguments {
-        fuel,
-        max_stack,
-        max_heap,
-        ..
-    } = arguments;
-    let budget = Budget {
-        fuel,
-        max_stack,
-        max_heap,
-        ..Budget::default()
-    };
-    let limits = budget.or_fuel(FUEL).limits(strategy);
+    let limits = arguments.room.budget(arguments.fuel).limits(strategy);
     let (subject, presentation) = (
         checked.subject(strategy, &inputs, &limits),
         arguments.presentation,

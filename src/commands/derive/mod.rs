@@ -5,12 +5,13 @@ mod imperative;
 mod processes;
 mod tokens;
 
+use crate::cli::Status;
 use crate::cli::derivation::Presentation;
 use crate::cli::exploring::Values;
 use crate::cli::input::Operands;
-use crate::cli::{Status, system};
-use crate::imperative::{Scheduling, serves};
-use crate::settings::{StrategyFlag, count};
+use crate::cli::language::Language;
+use crate::imperative::Scheduling;
+use crate::settings::{Room, StrategyFlag, count};
 
 /// Show the big-step derivation of a program's result, or that of its type
 #[derive(clap::Args)]
@@ -22,6 +23,7 @@ Examples:
   pcf derive factorial.pcf --token '1 -> 1'
   pcf derive protocol.ccs Protocol 1     the derivation of a process's first transition
   pcf derive euclid.imp x=6 y=4")]
+#[command(mut_arg("words", |words| words.help(super::OPERANDS_OF_ANY_LANGUAGE)))]
 pub struct Arguments {
     #[command(flatten)]
     operands: Operands,
@@ -35,15 +37,12 @@ pub struct Arguments {
     token: Option<String>,
     #[command(flatten)]
     presentation: Presentation,
-    /// Stop after about N calls, loop turns and thunk entries [default: 1000000]
-    #[arg(long, value_name = "N", value_parser = count::<u64>)]
+    /// Stop after about N calls, loop turns and thunk entries [default: 1000000; with --token or an
+    /// .imp file, 100000]
+    #[arg(long, value_name = "N", value_parser = count::<u64>, help_heading = "Limits")]
     fuel: Option<u64>,
-    /// The most stack to use, as 512M or 2G [default: 256M]
-    #[arg(long, value_name = "SIZE", value_parser = crate::settings::size)]
-    max_stack: Option<usize>,
-    /// The most heap to use [default: half of the machine's memory]
-    #[arg(long, value_name = "SIZE", value_parser = crate::settings::size)]
-    max_heap: Option<usize>,
+    #[command(flatten)]
+    room: Room,
     #[command(flatten)]
     values: Values,
     #[command(flatten)]
@@ -54,14 +53,9 @@ pub fn run(arguments: Arguments) -> Status {
     if let Some(token) = &arguments.token {
         return tokens::run(&arguments, token);
     }
-    if serves(
-        arguments.operands.input.file.as_deref(),
-        &arguments.imperative,
-    )? {
-        return imperative::run(arguments);
+    match arguments.operands.language(&arguments.imperative)? {
+        Language::Functional => functional::run(arguments),
+        Language::Imperative => imperative::run(arguments),
+        Language::Processes(file) => processes::run(&arguments, file),
     }
-    if let Some(file) = system::of_processes(&arguments.operands.input.file) {
-        return processes::run(&arguments, file);
-    }
-    functional::run(arguments)
 }

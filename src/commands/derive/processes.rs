@@ -3,10 +3,14 @@
 use std::path::Path;
 
 use super::Arguments;
-use crate::cli::system::{Description, counted};
+use crate::cli::output::counted;
+use crate::cli::system::Description;
 use crate::cli::{Exit, Status, output};
 
 pub fn run(arguments: &Arguments, file: &Path) -> Status {
+    if arguments.typing {
+        return Err(Exit::Usage.because("--typing is for .pcf files: a process has no type"));
+    }
     let words = &arguments.operands.words;
     let number = match words.get(1..).unwrap_or_default() {
         [] => Some(1),

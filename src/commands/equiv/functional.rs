@@ -1,48 +1,48 @@
 //! `pcf equiv` on two terms of a `.pcf` file.
 
-use pcf_semantics::domains::Separation;
+use pcf_semantics::domains::{Separation, Undefined};
 use pcf_semantics::equivalence::{Experiment, Observation, Pair, Proof, Verdict};
-use pcf_syntax::outcome;
-use pcf_syntax::{Source, Strategy};
+use pcf_syntax::{Strategy, outcome};
 use serde_json::{Value, json};
 
 use super::Arguments;
-use crate::cli::input::read_source;
-use crate::cli::{Exit, Status, output};
-use crate::settings::Budget;
-
-const FUEL: u64 = 1_000_000;
+use crate::cli::input::Text;
+use crate::cli::output::counted;
+use crate::cli::{self, Exit, Status, output};
 
 pub fn run(arguments: Arguments) -> Status {
+    if arguments.other.is_some() || arguments.by.is_some() || arguments.relation {
+        return Err(Exit::Usage.because(
+            "two terms are compared over one file: a second file, --by and --relation are for \
+             processes",
+        ));
+    }
     let (Some(left), Some(right)) = (&arguments.left, &arguments.right) else {
         return Err(Exit::Usage.because("give the two terms with -l and -r"));
     };
-    let mut source = match &arguments.file {
-        Some(file) => read_source(file)?,
-        None => Source::new("-l", ""),
-    };
+    let text = Text::definitions(arguments.file.as_deref(), "-l")?;
+    let (stored, mut source) = (text.stored_strategy(), text.source);
     let terms = [source.add("-l", left), source.add("-r", right)];
-    let pair = Pair::check(&source, terms).map_err(|errors| output::reject(&source, &errors))?;
+    let mut pair =
+        Pair::check(&source, terms).map_err(|errors| output::reject(&source, &errors))?;
+    pair.program.strategy = stored.or(pair.program.strategy);
     let strategy = arguments.strategy.of(&pair.program);
-    let limits = Budget::of_fuel(arguments.fuel.unwrap_or(FUEL)).limits(strategy);
+    let limits = arguments.room.budget(arguments.fuel).limits(strategy);
     let verdict = pair.compare(strategy, &limits, arguments.contexts);
     let sentence = sentence(&verdict, strategy);
-    if arguments.json {
+    let printed = if arguments.json {
         let mut whole = json(&pair, &verdict, strategy);
         whole["message"] = sentence.into();
-        output::line(whole)?;
+        output::line(whole)
     } else if let Verdict::Different(experiment) = &verdict {
         output::text(format_args!(
             "-- {sentence}\n{}",
             pair.exhibit(experiment, strategy).program
-        ))?;
+        ))
     } else {
-        output::line(sentence)?;
-    }
-    match verdict {
-        Verdict::Different(_) => Err(Exit::Negative),
-        _ => Ok(()),
-    }
+        output::line(sentence)
+    };
+    cli::verdict(!matches!(verdict, Verdict::Different(_)), printed)
 }
 
 fn sentence(verdict: &Verdict, strategy: Strategy) -> String {
@@ -58,16 +58,15 @@ fn sentence(verdict: &Verdict, strategy: Strategy) -> String {
         }
         Verdict::Unobservable(separation) => unobservable(separation, strategy),
         Verdict::Undecided { contexts, suspect } => {
-            let plural = if *contexts == 1 { "" } else { "s" };
+            let contexts = counted(*contexts, "context");
             let mut text = format!(
-                "Not told apart under {strategy} by the {contexts} context{plural} tried. \
-                 That is no proof."
+                "Not told apart under {strategy} by the {contexts} tried. That is no proof."
             );
             if let Some(Experiment { context, results }) = suspect {
                 let [left, right] = results.each_ref().map(Observation::describe);
                 text += &format!(
                     "\nIn `{context}` the left {left} and the right {right}: they differ unless it \
-                     is only slow. Raise --fuel to wait longer."
+                     is only slow. Raise --fuel or --max-stack to go further."
                 );
             }
             text
@@ -113,7 +112,7 @@ fn json(pair: &Pair, verdict: &Verdict, strategy: Strategy) -> Value {
         whole["contexts"] = (*contexts).into();
     }
     if let Verdict::Unobservable(Separation { undefined, .. }) = verdict {
-        let describe = |one: &pcf_semantics::domains::Undefined| json!({"type": one.ty, "element": one.element});
+        let describe = |one: &Undefined| json!({"type": one.ty, "element": one.element});
         whole["elements"] = undefined.iter().map(describe).collect();
     }
     if let Some(experiment) = experiment {

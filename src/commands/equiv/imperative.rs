@@ -6,21 +6,23 @@ use pcf_calculi::imp::Outcome;
 use pcf_calculi::imp::equivalence::{Verdict, compare};
 
 use super::Arguments;
+use crate::cli::exploring::Exploration;
 use crate::cli::input::read_source;
-use crate::cli::system::{counted, verdict};
-use crate::cli::{Exit, Status, output};
-use crate::imperative::{Loaded, is_imperative, json};
+use crate::cli::language::Extension;
+use crate::cli::output::counted;
+use crate::cli::{Exit, Status, output, verdict};
+use crate::imperative::{Loaded, json};
 
 /// How many outcomes of each program are shown.
 const SHOWN: usize = 10;
 
 pub fn run(arguments: &Arguments) -> Status {
-    let &Arguments {
-        imperative: evaluation,
-        limit,
-        json: as_json,
-        ..
-    } = arguments;
+    let (
+        Exploration {
+            evaluation, limit, ..
+        },
+        as_json,
+    ) = (&arguments.exploration, arguments.json);
     let files = match arguments {
         Arguments {
             file: Some(first),
@@ -29,7 +31,7 @@ pub fn run(arguments: &Arguments) -> Status {
             right: None,
             by: None,
             ..
-        } if is_imperative(second) => [first, second],
+        } if Extension::of(second) == Some(Extension::Imp) => [first, second],
         _ => {
             return Err(Exit::Usage.because(
                 "give two .imp files, without -l, -r or --by: their outcomes are compared",
@@ -41,7 +43,7 @@ pub fn run(arguments: &Arguments) -> Status {
         .check_size()
         .map_err(|error| output::reject(&second, &[error]))?;
     source.add(second.name(), second.text());
-    let loaded = Loaded::new(source, &[], evaluation)?;
+    let loaded = Loaded::new(source, &[], *evaluation)?;
     let (left, right) = (&loaded.program, &loaded.program.of_file(1));
     match limit.with_bounds(|bounds| compare([left, right], bounds)) {
         Verdict::Differ { store, outcomes } if as_json => {

@@ -8,12 +8,12 @@ use std::path::PathBuf;
 
 use clap::ValueHint;
 
-use crate::cli::exploring::{StateLimit, Values};
-use crate::cli::{Status, system};
-use crate::imperative::{Evaluation, serves};
-use crate::settings::{StrategyFlag, count};
+use crate::cli::Status;
+use crate::cli::exploring::Exploration;
+use crate::cli::language::Language;
+use crate::settings::{Room, StrategyFlag, count};
 
-/// Look for a way to tell two terms apart
+/// Look for a way to tell two terms, processes or imperative programs apart
 #[derive(clap::Args)]
 #[command(after_help = "\
 Exits with 5 if they differ, and with 0 if they are proved equal or were not told apart.
@@ -24,6 +24,7 @@ Examples:
   pcf equiv protocol.ccs -l Protocol -r Service --by weak
   pcf equiv one.aut other.aut
   pcf equiv loop.imp unfolded.imp")]
+#[command(mut_arg("max_states", |flag| flag.help_heading("Limits")))]
 pub struct Arguments {
     /// The definitions that the terms may use; - is standard input
     #[arg(value_hint = ValueHint::FilePath)]
@@ -40,10 +41,13 @@ pub struct Arguments {
     #[command(flatten)]
     strategy: StrategyFlag,
     /// Give up a run after about N calls, loop turns and thunk entries [default: 1000000]
-    #[arg(long, value_name = "N", value_parser = count::<u64>)]
+    #[arg(long, value_name = "N", value_parser = count::<u64>, help_heading = "Limits")]
     fuel: Option<u64>,
+    #[command(flatten)]
+    room: Room,
     /// Try at most N contexts
     #[arg(long, value_name = "N", value_parser = count::<usize>, default_value_t = 5000)]
+    #[arg(help_heading = "Limits")]
     contexts: usize,
     /// Print JSON
     #[arg(long)]
@@ -55,19 +59,13 @@ pub struct Arguments {
     #[arg(long)]
     relation: bool,
     #[command(flatten)]
-    values: Values,
-    #[command(flatten)]
-    limit: StateLimit,
-    #[command(flatten)]
-    imperative: Evaluation,
+    exploration: Exploration,
 }
 
 pub fn run(arguments: Arguments) -> Status {
-    if serves(arguments.file.as_deref(), &arguments.imperative)? {
-        return imperative::run(&arguments);
+    match Language::of(arguments.file.as_deref()).allowing(&arguments.exploration.evaluation)? {
+        Language::Functional => functional::run(arguments),
+        Language::Imperative => imperative::run(&arguments),
+        Language::Processes(file) => processes::run(&arguments, file),
     }
-    if let Some(file) = system::of_processes(&arguments.file) {
-        return processes::run(&arguments, file);
-    }
-    functional::run(arguments)
 }

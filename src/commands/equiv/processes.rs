@@ -12,8 +12,8 @@ use serde_json::{Value, json};
 
 use super::Arguments;
 use crate::cli::input::name_of;
-use crate::cli::system::{self, Description, Unfolded, exceeded};
-use crate::cli::{Exit, Status, output};
+use crate::cli::system::{Description, Unfolded, exceeded};
+use crate::cli::{self, Exit, Status, output};
 
 #[derive(ValueEnum, Clone, Copy, Debug)]
 pub enum By {
@@ -32,8 +32,7 @@ pub fn run(arguments: &Arguments, file: &Path) -> Status {
         left,
         right,
         other,
-        values,
-        limit,
+        exploration,
         ..
     } = arguments;
     let (equivalence, adjective) = match arguments.by.unwrap_or(By::Strong) {
@@ -45,7 +44,10 @@ pub fn run(arguments: &Arguments, file: &Path) -> Status {
     };
     let mut first = Description::read(file)?;
     let mut second = other.as_deref().map(Description::read).transpose()?;
-    // A slip on the right should not wait for the left to be explored.
+    // A slip in either should not wait for the left to be explored.
+    if let Description::Processes(processes) = &mut first {
+        processes.process(left.as_deref(), Some("-l"))?;
+    }
     match second.as_mut().unwrap_or(&mut first) {
         Description::Processes(processes) => drop(processes.process(right.as_deref(), Some("-r"))?),
         Description::Listed(_) if other.is_none() && left.is_none() && right.is_none() => {
@@ -53,17 +55,16 @@ pub fn run(arguments: &Arguments, file: &Path) -> Status {
         }
         Description::Listed(_) => {}
     }
-    let Unfolded { mut lts, origins } =
-        first.unfold(left.as_deref(), Some("-l"), values, *limit)?;
-    let theirs = second.as_mut().unwrap_or(&mut first).unfold(
-        right.as_deref(),
-        Some("-r"),
-        values,
-        *limit,
-    )?;
+    let Unfolded { mut lts, origins } = first.unfold(left.as_deref(), Some("-l"), exploration)?;
+    let theirs =
+        second
+            .as_mut()
+            .unwrap_or(&mut first)
+            .unfold(right.as_deref(), Some("-r"), exploration)?;
     let roots = [lts.initial, lts.append(&theirs.lts)];
     drop(theirs.lts);
-    let verdict = limit
+    let verdict = exploration
+        .limit
         .with_bounds(|bounds| compare(&lts, roots, equivalence, bounds))
         .map_err(exceeded)?;
 
@@ -95,7 +96,7 @@ pub fn run(arguments: &Arguments, file: &Path) -> Status {
             write_reason(reason, &names, &lts.labels, out)
         }),
     };
-    system::verdict(matches!(verdict, Verdict::Equivalent(_)), printed)
+    cli::verdict(matches!(verdict, Verdict::Equivalent(_)), printed)
 }
 
 fn relation(classes: &[u32], sides: [(&Description, &Vec<u32>); 2]) -> Relation {
@@ -163,7 +164,8 @@ fn to_json(verdict: &Verdict, relation: Option<Relation>, labels: &Labels) -> Va
     let mut whole = match verdict {
         Verdict::Equivalent(_) => json!({"equivalent": true}),
         Verdict::Different(Reason::Formula(formula)) => {
-            json!({"equivalent": false, "side": "left", "formula": formula.to_string(), "depth": formula.depth()})
+            let (text, depth) = (formula.to_string(), formula.depth());
+            json!({"equivalent": false, "side": "left", "formula": text, "depth": depth})
         }
         Verdict::Different(Reason::Trace(side, trace)) => {
             let trace: Vec<_> = trace.iter().map(|&label| labels.name(label)).collect();

@@ -17,22 +17,23 @@ use super::step::functional as step;
 use crate::cli::destination::Destination;
 use crate::cli::input::{Checked, Operands};
 use crate::cli::{Status, derivation};
-use crate::settings::{Budget, count};
+use crate::settings::{Budget, STUDY_FUEL, count, with_study_defaults};
 
 /// Write one web page that shows a program under the three strategies, step by step
 #[derive(clap::Args)]
 #[command(after_help = "\
-The page needs no other file and no network. Here the default fuel is 1000000, and the default
-stack 256M.
+The page needs no other file and no network.
 
 Examples:
   pcf report factorial.pcf 3 -o factorial.html
   pcf report -e '(\\x. x + x) (1 + 2)' -o twice.html")]
+#[command(mut_args(with_study_defaults))]
 pub struct Arguments {
     #[command(flatten)]
     operands: Operands,
     /// The file to write; - is standard output
-    #[arg(short, long, value_hint = ValueHint::FilePath, required_unless_present = "json")]
+    #[arg(short, long, value_name = "X.html", value_hint = ValueHint::FilePath)]
+    #[arg(required_unless_present = "json")]
     output: Option<PathBuf>,
     /// Show at most N steps of each strategy
     #[arg(long, value_name = "N", value_parser = count::<u64>, default_value_t = 300)]
@@ -47,7 +48,6 @@ pub struct Arguments {
     budget: Budget,
 }
 
-const FUEL: u64 = 1_000_000;
 /// Enough fuel to show how a run starts.
 const GLIMPSE: u64 = 20_000;
 /// A longer term would not be read in a column.
@@ -67,7 +67,7 @@ pub fn run(arguments: Arguments) -> Status {
     let path = arguments.output.clone().unwrap_or("-".into());
     let destination = Destination::new(&path, &arguments.operands.split()?.0.file)?;
     let (checked, inputs) = arguments.operands.load()?;
-    let budget = arguments.budget.or_fuel(FUEL);
+    let budget = arguments.budget.or_fuel(STUDY_FUEL);
     let comparison = Comparison::of(&checked, &inputs, &budget);
     // A run that is known to reach a limit need not go all the way there again.
     let limits = comparison.rows.each_ref().map(|row| {

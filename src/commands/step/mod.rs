@@ -5,10 +5,10 @@ mod imperative;
 mod processes;
 mod walk;
 
+use crate::cli::Status;
 use crate::cli::exploring::Values;
 use crate::cli::input::Operands;
-use crate::cli::{Status, system};
-use crate::imperative::serves;
+use crate::cli::language::Language;
 use crate::settings::{StrategyFlag, count};
 
 /// Show the small-step reduction of a program
@@ -21,6 +21,7 @@ Examples:
   pcf step -s need factorial.pcf 3
   pcf step protocol.ccs Protocol     the transitions of a process, with their derivations
   pcf step euclid.imp x=6 y=4 --expressions")]
+#[command(mut_arg("words", |words| words.help(super::OPERANDS_OF_ANY_LANGUAGE)))]
 pub struct Arguments {
     #[command(flatten)]
     operands: Operands,
@@ -46,14 +47,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> Status {
-    if serves(
-        arguments.operands.input.file.as_deref(),
-        &arguments.imperative,
-    )? {
-        return imperative::run(arguments);
+    match arguments.operands.language(&arguments.imperative)? {
+        Language::Functional => functional::run(arguments),
+        Language::Imperative => imperative::run(arguments),
+        Language::Processes(file) => processes::run(&arguments, file),
     }
-    if let Some(file) = system::of_processes(&arguments.operands.input.file) {
-        return processes::run(&arguments, file);
-    }
-    functional::run(arguments)
 }

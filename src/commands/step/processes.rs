@@ -8,7 +8,8 @@ use serde_json::{Value, json};
 
 use super::Arguments;
 use crate::cli::input::is_interactive;
-use crate::cli::system::{Description, counted, listed_state};
+use crate::cli::output::counted;
+use crate::cli::system::{Description, listed_state};
 use crate::cli::{Exit, Status, derivation, output};
 
 const USUALLY_SHOWN: u64 = 1000;
