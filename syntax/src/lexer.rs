@@ -3,9 +3,10 @@
 //! Lexing never fails: what is not a token of the language becomes one that no rule accepts.
 
 use logos::{Lexer, Logos};
-use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCategory};
+use unicode_properties::{GeneralCategory, UnicodeGeneralCategory};
 
 use crate::Span;
+use crate::lexemes::{Word, finish_comment, finish_integer, finish_line, finish_word, is_space};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Token {
@@ -128,54 +129,19 @@ fn indentation_of(line: &str) -> u32 {
     spaces.filter(|c| c.is_whitespace()).count() as u32
 }
 
-/// The spaces of no width separate tokens too, but indent nothing.
-pub fn is_space(c: char) -> bool {
-    c.is_whitespace() || matches!(c, '\u{180e}' | '\u{200b}' | '\u{2060}' | '\u{feff}')
-}
-
-pub fn starts_name(c: char) -> bool {
-    match c {
-        'λ' | 'μ' | 'µ' => false,
-        _ if c.is_ascii() => c.is_ascii_alphabetic() || c == '_',
-        _ => c.general_category_group() == GeneralCategoryGroup::Letter,
-    }
-}
-
-/// Whether `c` can be part of a name.
-pub fn continues_name(c: char) -> bool {
-    match c {
-        '0'..='9' | '₀'..='₉' | '\'' => true,
-        _ if c.is_ascii() => starts_name(c),
-        _ => {
-            starts_name(c)
-                || c.general_category_group() == GeneralCategoryGroup::Mark
-                || c.general_category() == GeneralCategory::DecimalNumber
-        }
-    }
-}
-
 fn is_capital(c: char) -> bool {
     use GeneralCategory::{TitlecaseLetter, UppercaseLetter};
     c.is_ascii_uppercase()
         || !c.is_ascii() && matches!(c.general_category(), UppercaseLetter | TitlecaseLetter)
 }
 
-fn take_while(lexer: &mut Lexer<Kind>, wanted: impl Fn(char) -> bool) {
-    let rest = lexer.remainder();
-    lexer.bump(rest.find(|c| !wanted(c)).unwrap_or(rest.len()));
-}
-
 fn word(lexer: &mut Lexer<Kind>) -> Kind {
-    let first = lexer.slice().chars().next().unwrap_or_default();
-    if !starts_name(first) {
-        return if is_space(first) {
-            Kind::Space
-        } else {
-            Kind::Stranger
-        };
-    }
-    take_while(lexer, continues_name);
-    match lexer.slice() {
+    let name = match finish_word(lexer) {
+        Word::Name(name) => name,
+        Word::Space => return Kind::Space,
+        Word::Stranger => return Kind::Stranger,
+    };
+    match name {
         "_" => Kind::Wildcard,
         "be" => Kind::Be,
         "bot" => Kind::Bot,
@@ -196,42 +162,26 @@ fn word(lexer: &mut Lexer<Kind>) -> Kind {
         "then" => Kind::Then,
         "true" => Kind::True,
         "type" => Kind::Type,
-        _ if is_capital(first) => Kind::Upper,
+        _ if name.starts_with(is_capital) => Kind::Upper,
         _ => Kind::Lower,
     }
 }
 
 fn number(lexer: &mut Lexer<Kind>) -> Kind {
-    take_while(lexer, continues_name);
-    let is_digits = |run: &str| !run.is_empty() && run.bytes().all(|byte| byte.is_ascii_digit());
-    if lexer.slice().split('_').all(is_digits) {
-        Kind::Integer
-    } else {
-        Kind::MalformedInteger
+    match finish_integer(lexer) {
+        true => Kind::Integer,
+        false => Kind::MalformedInteger,
     }
 }
 
 fn line_comment(lexer: &mut Lexer<Kind>) -> Kind {
-    take_while(lexer, |c| c != '\n' && c != '\r');
+    finish_line(lexer);
     Kind::Comment
 }
 
 fn block_comment(lexer: &mut Lexer<Kind>) -> Kind {
-    let length = rest_of_comment(lexer.remainder());
-    lexer.bump(length.unwrap_or(lexer.remainder().len()));
-    length.map_or(Kind::UnclosedComment, |_| Kind::Comment)
-}
-
-/// How much of the `text` after a `(*` belongs to that comment; `None` if it is never closed.
-pub fn rest_of_comment(text: &str) -> Option<usize> {
-    let (mut at, mut depth) = (0, 1);
-    while depth > 0 {
-        match &text.as_bytes()[at..] {
-            [] => return None,
-            [b'(', b'*', ..] => (at, depth) = (at + 2, depth + 1),
-            [b'*', b')', ..] => (at, depth) = (at + 2, depth - 1),
-            _ => at += 1,
-        }
+    match finish_comment(lexer) {
+        true => Kind::Comment,
+        false => Kind::UnclosedComment,
     }
-    Some(at)
 }

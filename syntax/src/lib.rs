@@ -20,6 +20,7 @@ mod diagnostic;
 pub mod diagram;
 mod format;
 mod infer;
+pub mod lexemes;
 mod lexer;
 pub mod limits;
 mod names;
@@ -37,7 +38,8 @@ use bumpalo::Bump;
 pub use dashu_int::IBig;
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use format::format;
-pub use lexer::{continues_name, is_space, lex, rest_of_comment, starts_name};
+pub use lexemes::continues_name;
+pub use lexer::lex;
 pub use limits::deep;
 pub use names::nearest;
 pub use outcome::Strategy;
@@ -55,14 +57,29 @@ pub fn check(
     inputs: usize,
 ) -> Result<Program, Vec<Diagnostic>> {
     let arena = Bump::new();
-    let parsed = parser::salvage(source, &arena);
+    let term = term.map(|span| parser::parse_term(source, span, &arena));
+    check_with(source, &arena, term, inputs)
+}
+
+/// As [`check`], with the final term `(bot : T)`, where `T` is the text at `ty`.
+pub fn check_type(source: &Source, ty: Span) -> Result<Program, Vec<Diagnostic>> {
+    let arena = Bump::new();
+    let term = parser::parse_bottom_of_type(source, ty, &arena);
+    check_with(source, &arena, Some(term), 0)
+}
+
+/// The file's syntax errors come before those of `term`.
+fn check_with<'a>(
+    source: &'a Source,
+    arena: &'a Bump,
+    term: Option<Result<tree::Term<'a>, Vec<Diagnostic>>>,
+    inputs: usize,
+) -> Result<Program, Vec<Diagnostic>> {
+    let parsed = parser::salvage(source, arena);
     if !parsed.errors.is_empty() {
         return Err(parsed.errors);
     }
-    let term = term
-        .map(|span| parser::parse_term(source, span, &arena))
-        .transpose()?;
-    match elaborate(source, parsed, term.as_ref(), inputs) {
+    match elaborate(source, parsed, term.transpose()?.as_ref(), inputs) {
         (Some(program), errors) if errors.is_empty() => Ok(program),
         (_, errors) => Err(errors),
     }

@@ -3,7 +3,8 @@
 //! Lexing never fails: what is no token becomes one that no rule accepts.
 
 use logos::{Lexer, Logos};
-use pcf_syntax::{Diagnostic, Source, Span, continues_name, is_space, starts_name};
+use pcf_syntax::lexemes::{Word, finish_comment, finish_integer, finish_line, finish_word};
+use pcf_syntax::{Diagnostic, Source, Span};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[rustfmt::skip]
@@ -181,7 +182,10 @@ impl<'a> Tokens<'a> {
                 match text {
                     ":" => error.hint("an assignment is written `x := 1`, with no space in `:=`"),
                     "&" => error.hint("write `and` or `&&`"),
-                    "|" => error.hint("write `or` for a choice, `||` for parallel commands, or `[]` between guards"),
+                    "|" => error.hint(
+                        "write `or` for a choice, `||` for parallel commands, \
+                         or `[]` between guards",
+                    ),
                     "\"" => error.hint("there are no strings; a character is written `'a'`"),
                     "#" => error.hint("a comment starts with `--` or `//`"),
                     _ => error,
@@ -213,22 +217,13 @@ pub fn unquote(literal: &str) -> Option<char> {
     }
 }
 
-fn take_while(lexer: &mut Lexer<Kind>, wanted: impl Fn(char) -> bool) {
-    let rest = lexer.remainder();
-    lexer.bump(rest.find(|c| !wanted(c)).unwrap_or(rest.len()));
-}
-
 fn word(lexer: &mut Lexer<Kind>) -> Kind {
-    let first = lexer.slice().chars().next().unwrap_or_default();
-    if !starts_name(first) {
-        return if is_space(first) {
-            Kind::Space
-        } else {
-            Kind::Stranger
-        };
-    }
-    take_while(lexer, continues_name);
-    match lexer.slice() {
+    let name = match finish_word(lexer) {
+        Word::Name(name) => name,
+        Word::Space => return Kind::Space,
+        Word::Stranger => return Kind::Stranger,
+    };
+    match name {
         "abort" => Kind::Abort,
         "act" => Kind::Act,
         "and" => Kind::And,
@@ -254,15 +249,6 @@ fn word(lexer: &mut Lexer<Kind>) -> Kind {
     }
 }
 
-fn number(lexer: &mut Lexer<Kind>) -> Kind {
-    take_while(lexer, continues_name);
-    let is_digits = |run: &str| !run.is_empty() && run.bytes().all(|byte| byte.is_ascii_digit());
-    match lexer.slice().split('_').all(is_digits) {
-        true => Kind::Integer,
-        false => Kind::MalformedInteger,
-    }
-}
-
 fn character(lexer: &mut Lexer<Kind>) -> Kind {
     let rest = lexer.remainder();
     let escape = if rest.starts_with("\\'") { 2 } else { 0 };
@@ -283,13 +269,21 @@ fn square(lexer: &mut Lexer<Kind>) -> Kind {
     Kind::Box
 }
 
+fn number(lexer: &mut Lexer<Kind>) -> Kind {
+    match finish_integer(lexer) {
+        true => Kind::Integer,
+        false => Kind::MalformedInteger,
+    }
+}
+
 fn line_comment(lexer: &mut Lexer<Kind>) -> Kind {
-    take_while(lexer, |c| c != '\n' && c != '\r');
+    finish_line(lexer);
     Kind::Space
 }
 
 fn block_comment(lexer: &mut Lexer<Kind>) -> Kind {
-    let length = pcf_syntax::rest_of_comment(lexer.remainder());
-    lexer.bump(length.unwrap_or(lexer.remainder().len()));
-    length.map_or(Kind::UnclosedComment, |_| Kind::Space)
+    match finish_comment(lexer) {
+        true => Kind::Space,
+        false => Kind::UnclosedComment,
+    }
 }

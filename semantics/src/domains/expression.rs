@@ -2,7 +2,8 @@
 //!
 //! ```text
 //! D = "mu" X "." D | D "->" D | D "+" D | D "*" D { "*" D }       loosest first
-//!   | "lift" D | "smash" D D | "strict" D D | D "⊥" | "0" | "1" | "T" | "O" | X | "(" D ")"
+//!   | "lift" D | "smash" D D | "strict" D D | D "⊥" | "0" | "1" | "T" | "O" | X
+//!   | "(" D ")" | "[" D "]"
 //! ```
 
 use std::rc::Rc;
@@ -289,9 +290,10 @@ impl Parser<'_> {
 
     fn atom(&mut self) -> Parsed<NodeId> {
         let (start, word) = (self.words.span(), self.words.next());
-        if self.words.eat(&["("]) {
+        if self.words.eat(&["(", "["]) {
             let inner = self.nested(Self::functions)?;
-            return self.words.expect(")").map(|()| inner);
+            let closing = if word == "(" { ")" } else { "]" };
+            return self.words.expect(closing).map(|()| inner);
         }
         let mut point = |tag| self.expression.add(Node::Data(tag, Vec::new()), start);
         let node = match (self.scope.iter().rposition(|&name| name == word), word) {

@@ -243,6 +243,7 @@ fn orders_have_their_known_sizes_or_are_refused() {
         size("mu X. T + X * X", 9),
         Err(Refusal::TooLarge(..))
     ));
+    assert_eq!(size("[T⊥ -> T⊥]⊥", 0), Ok(12));
     assert_eq!(size("smash T O", 0), Err(Refusal::NoLeastElement));
 }
 

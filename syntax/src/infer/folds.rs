@@ -3,9 +3,13 @@
 use rustc_hash::FxHashMap;
 
 use super::Inference;
-use super::graph::{Head, Sort, Ty};
-use crate::Span;
+use super::graph::{Graph, Head, Sort, Ty};
 use crate::typed::Builtin;
+use crate::{Span, deep};
+
+/// The variables of a use start below this rank, which no other reaches. Binding one lowers the
+/// variables of its type further, so the rank tells which of them may occur in a use.
+const RANK_OF_FOLDS: i64 = i64::MIN / 2;
 
 /// One use of `abs` or `rep`.
 #[derive(Clone, Copy)]
@@ -34,10 +38,34 @@ impl Folds {
     }
 }
 
+impl Graph {
+    fn variable_of_fold(&mut self, level: u32) -> Ty {
+        let variable = self.variable(Sort::Any, level);
+        self[variable].rank += RANK_OF_FOLDS;
+        variable
+    }
+
+    /// Whether `ty` has a variable above `level` that may occur in a use, and is new to this walk.
+    fn has_variable_of_fold(&mut self, ty: Ty, level: u32) -> bool {
+        let ty = self.follow(ty);
+        if self[ty].level <= level || self.noted(ty).is_some() {
+            return false;
+        }
+        self.note(ty, 0);
+        match self[ty].head {
+            Head::Variable(..) => self[ty].rank <= RANK_OF_FOLDS,
+            _ => deep(|| {
+                self.positions(ty)
+                    .any(|at| self.has_variable_of_fold(self.at(at), level))
+            }),
+        }
+    }
+}
+
 impl Inference<'_> {
     /// The types of the argument and the result of a new use.
     pub(super) fn fold(&mut self, builtin: Builtin, span: Span) -> (Ty, Ty) {
-        let (mu, unfolded) = (self.unknown(), self.unknown());
+        let [mu, unfolded] = [(); 2].map(|()| self.graph.variable_of_fold(self.level));
         let position = self.folds.all.len();
         self.folds.all.push(Some(Fold {
             builtin,
@@ -91,9 +119,16 @@ impl Inference<'_> {
         self.mind_room(fold.span);
     }
 
-    /// Keeps the variables of the uses since `mark` that still wait from being generalised.
-    pub(super) fn hold_back(&mut self, mark: usize) {
+    /// Keeps the variables of the uses since `mark` that still wait from being generalised in
+    /// `types`. Where none could be, the uses are not gone through: each enclosing `let` would.
+    pub(super) fn hold_back(&mut self, mark: usize, mut types: impl Iterator<Item = Ty>) {
         self.solve_folds();
+        self.graph.start_walk();
+        if self.folds.mark() == mark
+            || !types.any(|ty| self.graph.has_variable_of_fold(ty, self.level))
+        {
+            return;
+        }
         for position in self.folds.unsolved.split_off(mark) {
             if let Some(fold) = self.folds.all[position] {
                 self.graph.lower(fold.mu, self.level, None);

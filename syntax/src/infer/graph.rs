@@ -2,7 +2,8 @@
 //!
 //! Each node knows an upper bound on the *level* and on the *rank* of the variables in it, so that
 //! a walk skips the parts that it cannot affect. A level is the number of enclosing definitions,
-//! and decides what is generalised (Rémy's method). A rank only serves the occurs check.
+//! and decides what is generalised (Rémy's method). A rank serves the occurs check, and
+//! tells the variables that an `abs` or a `rep` may hold back.
 
 use std::ops::{Index, IndexMut, Range};
 use std::sync::Arc;

@@ -38,7 +38,7 @@ impl Inference<'_> {
                 .for_each(|heading| self.keep_apart(&heading.rigid));
             self.signature_variables = FxHashMap::default();
         } else {
-            self.hold_back(folds);
+            self.hold_back(folds, headings.iter().map(|heading| heading.expected.ty));
         }
         for (definition, Heading { expected, .. }) in group.definitions.iter().zip(headings) {
             let variables = self.graph.generalise(expected.ty, self.level);

@@ -179,6 +179,7 @@ fn foreign_function(name: &str) -> Option<&'static str> {
         "mod" | "rem" => "the remainder is written `a % b`",
         "div" | "quot" => "division is written `a / b`",
         "or" => "\"or\" is written `||`",
+        "zero" => "zero is written `0`",
         "nil" | "cons" => "the built-in lists are made of `[]` and `::`",
         "head" | "tail" | "hd" | "tl" | "null" => {
             "take a list apart with `case l of [] -> ... | x :: rest -> ...`"

@@ -3,7 +3,7 @@
 use super::{Parsed, Parser, Salvage, starts_atomic_pattern, types::starts_atomic_type};
 use crate::lexer::Kind;
 use crate::limits::MAX_ERRORS;
-use crate::tree::{Constructor, Equation, Item, ItemKind, Name, Term};
+use crate::tree::{Constructor, Equation, Item, ItemKind, Name, Term, TermKind};
 use crate::{Diagnostic, Strategy};
 
 impl<'a> Parser<'a> {
@@ -51,6 +51,17 @@ impl<'a> Parser<'a> {
         while self.eat(Kind::Semicolon) {}
         self.expect(Kind::End, "the end of the term")?;
         Ok(term)
+    }
+
+    pub(super) fn bottom_of_lone_type(mut self) -> Parsed<Term<'a>> {
+        let (first, ty) = (self.token(), self.ty()?);
+        self.expect(Kind::End, "the end of the type")?;
+        let bottom = self.alloc(self.leaf(first, TermKind::Bottom)?);
+        self.node(
+            first,
+            ty.height,
+            TermKind::Annotated(bottom, self.alloc(ty)),
+        )
     }
 
     /// Skips to a line that plainly starts a declaration.

@@ -62,6 +62,18 @@ pub fn parse_term<'a>(
         .map_err(|error| vec![*error])
 }
 
+/// Parses the text at `span` as one type `T`, and gives the term `(bot : T)` in its place.
+pub fn parse_bottom_of_type<'a>(
+    source: &'a Source,
+    span: Span,
+    arena: &'a Bump,
+) -> Result<Term<'a>, Vec<Diagnostic>> {
+    source.check_size().map_err(|error| vec![error])?;
+    Parser::new(source, span, arena)
+        .bottom_of_lone_type()
+        .map_err(|error| vec![*error])
+}
+
 type Parsed<T> = Result<T, Box<Diagnostic>>;
 
 struct Parser<'a> {

@@ -15,10 +15,7 @@ const HINDSIGHT: usize = 200;
 const SYMBOLS: &[(&[&str], &str)] = &[
     (&["/=", "<>", "~=", "=/="], "\"not equal\" is written `!=`"),
     (&["==="], "equality is written `==`"),
-    (
-        &["=>"],
-        "the arrow is written `->`, and \"at least\" is `>=`",
-    ),
+    (&["=>"], FAT_ARROW),
     (&["=<"], "\"at most\" is written `<=`"),
     (
         &[":=", "+=", "<-"],
@@ -67,7 +64,7 @@ const SYMBOLS: &[(&[&str], &str)] = &[
         &["–", "—", "‐", "‑"],
         "this is a dash: minus is `-`, and a comment starts with `--`",
     ),
-    (&["′"], "a prime is written `'`"),
+    (&["′"], PRIME),
     (&["?"], "a name has no `?`; the test for 0 is `iszero`"),
     (&["⟨", "〈"], PAIR),
     (&["÷"], "division is written `/`"),
@@ -214,8 +211,12 @@ impl Parser<'_> {
     fn foreign_symbol(&self) -> Option<&'static str> {
         let here = self.token().span.start;
         let end = self.tokens[self.tokens.len() - 1].span.end;
-        let before = self.tokens[self.position.saturating_sub(1)].span.start;
-        [before, here].into_iter().find_map(|start| {
+        let before = self.tokens[self.position.saturating_sub(1)].span;
+        let ends_name = matches!(self.previous(), Kind::Lower | Kind::Upper) && before.end == here;
+        if ends_name && self.text(self.token()) == "’" {
+            return Some(PRIME);
+        }
+        [before.start, here].into_iter().find_map(|start| {
             let text = self.source.slice(Span { start, end });
             let fits =
                 |symbol: &&str| text.starts_with(symbol) && start + symbol.len() as u32 > here;
@@ -257,6 +258,10 @@ impl Parser<'_> {
             let words = self.recent().map(|at| self.text(self.tokens[at]));
             words.filter_map(foreign_keyword).last()
         };
+        let is_function = |at| matches!(self.text(self.tokens[at]), "fun" | "fn" | "lambda");
+        if self.foreign_symbol() == Some(FAT_ARROW) && self.recent().any(is_function) {
+            return foreign_keyword("fn").map(String::from);
+        }
         let hint = self.foreign_symbol().or_else(|| self.guess_in_type(wanted));
         let foreign = matches!(
             token.kind,
@@ -362,7 +367,8 @@ impl Parser<'_> {
             }
             (Kind::Semicolon, "`,` or `]`") => "the elements of a list are separated by `,`",
             (Kind::Bar, "`,` or `]`") => "there are no list comprehensions",
-            (Kind::Semicolon, "`in`") => ONE_BINDING,
+            (Kind::Semicolon, "`in`") if self.line_declares(self.position + 1) => ONE_BINDING,
+            (Kind::Semicolon, "`in`") => TOP_LEVEL_LET,
             (Kind::In, "a name to define") => "`;` goes only between equations, not before `in`",
             (Kind::End | Kind::Let, "`in`") => TOP_LEVEL_LET,
             (_, "`then`") => "write `if condition then a else b`",
@@ -406,8 +412,11 @@ fn ends_atom(kind: Kind) -> bool {
 }
 
 const BRACKETS: &str = "a parameter of several words needs brackets: `(x :: r)`, `(inl x)`, `(-1)`";
-const ONE_BINDING: &str = "a `let` defines one name: write `let a = ... in let b = ... in`, or `let rec` with `;` between";
+const FAT_ARROW: &str = "the arrow is written `->`, and \"at least\" is `>=`";
+const ONE_BINDING: &str = "a `let` defines one name: write `let a = ... in let b = ... in`, \
+                           or `let rec` with `;` between";
 const PAIR: &str = "a pair is written `(a, b)`";
+const PRIME: &str = "a prime is written `'`";
 const SECTION: &str = "an operator needs both operands; as a function, write `\\x y. x + y`";
 const TOP_LEVEL_LET: &str =
     "a `let` goes on with `in` and a term; a top-level definition has no `let`: `f x = ...`";

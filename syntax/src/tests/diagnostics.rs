@@ -135,6 +135,43 @@ fn several_at_once() {
 }
 
 #[test]
+fn a_hint_fits_the_words_around_the_slip() {
+    for (text, wanted) in [
+        ("\\x’. x’", "a prime is written"),
+        ("f ‘a’", "no strings"),
+        ("succ zero", "written `0`"),
+        ("(fn x => x) 1", "a function is written"),
+        ("case 1 of n => n", "the arrow is written"),
+        ("let (x, y) = (1, 2);\nx", "goes on with `in`"),
+        ("let x = 1; y = 2 in x", "defines one name"),
+    ] {
+        let errors = check(&Source::new("a.pcf", text), None, 0).unwrap_err();
+        assert!(
+            errors[0]
+                .hint
+                .as_ref()
+                .is_some_and(|hint| hint.contains(wanted)),
+            "{errors:?}"
+        );
+    }
+}
+
+#[test]
+fn a_lone_type_is_checked_and_blamed_in_its_own_text() {
+    let checked = |ty| {
+        let mut source = Source::new("a.pcf", "type Count = int");
+        let span = source.add("type", ty);
+        let blamed =
+            |errors: Vec<crate::Diagnostic>| source.slice(errors[0].span().unwrap()).to_string();
+        let program = crate::check_type(&source, span).map_err(blamed)?;
+        Ok::<_, String>(program.types.plain(program.main.unwrap().result))
+    };
+    assert_eq!(checked("Count"), Ok(crate::types::Type::INT));
+    assert_eq!(checked("int -> Cuont"), Err("Cuont".into()));
+    assert_eq!(checked("int) (1"), Err(")".into()));
+}
+
+#[test]
 fn a_long_line_is_shown_only_around_its_labels() {
     let text = format!("[0, {}true]", "1, ".repeat(500));
     let source = Source::new("a.pcf", text);

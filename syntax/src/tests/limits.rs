@@ -64,6 +64,18 @@ fn long_programs_are_flat() {
 }
 
 #[test]
+fn uses_of_abs_that_wait_cost_nothing_at_the_lets_around_them() {
+    let uses = format!("let w = [{}y] in 1", "abs 1, ".repeat(10_000));
+    let alone = format!("let w = ({}1) in 1", "abs 1, ".repeat(10_000));
+    for (before, after) in [("let x = ", " in 1"), ("let f z = (z, ", ") in 1")] {
+        let lets = |inside| nest(before, inside, after, 4000);
+        let known = format!("\\y. ({}, (y : mu X. int))", lets(&uses));
+        has_type(&known, "(mu X. int) -> int * mu X. int");
+        is_rejected(&lets(&alone), "is not known");
+    }
+}
+
+#[test]
 fn a_type_that_explodes_is_refused() {
     let doubling = |times| format!("d x = (x, x)\na = {}\n1", nest("d (", "1", ")", times));
     has_type(&doubling(18), "int");
