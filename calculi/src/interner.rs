@@ -35,6 +35,14 @@ impl<T: Hash + Eq> Interner<T> {
             .copied()
     }
 
+    pub fn len(&self) -> usize {
+        self.things.len()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &T> {
+        self.things.iter()
+    }
+
     /// In the order of their numbers.
     pub fn all(&self) -> &[T] {
         &self.things

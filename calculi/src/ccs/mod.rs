@@ -15,6 +15,7 @@ mod derive;
 mod names;
 mod parse;
 mod print;
+mod pump;
 mod rules;
 pub(crate) mod scanner;
 mod terms;
@@ -26,26 +27,27 @@ use std::ops::RangeInclusive;
 use pcf_syntax::{Diagnostic, Source, Span};
 use rustc_hash::FxHashMap;
 
-use crate::explore::{self, Bounds, Exceeded, Stop};
+use crate::explore::{self, Bounds, Exceeded, Lookout, Stop};
 use crate::expression::{FaultKind, Name};
+use crate::interner::Interner;
 use crate::lts::{Labels, Lts, State};
 pub use derive::Transition;
 use rules::{ANY, Action, NONE, Rules};
 pub use terms::Term;
-use terms::{Channel, Table, Terms};
+use terms::{Channel, Terms, term_of};
 
 /// The definitions of a file, and every term that has been made from them.
 pub struct Model {
     terms: Terms,
     channels: Labels,
-    names: Table<String>,
+    names: Interner<String>,
     /// By the index of the name. Once a model is accepted, none is missing.
     definitions: Vec<Option<Definition>>,
-    sets: Table<Set>,
+    sets: Interner<Set>,
     /// By the index of the set: its channels, sorted, and where it is defined.
     members: Vec<Option<(Vec<Channel>, Span)>>,
     /// Pairs of an old and a new channel, sorted.
-    relabellings: Table<Vec<(Channel, Channel)>>,
+    relabellings: Interner<Vec<(Channel, Channel)>>,
     /// The name to show for a network that was written as one.
     folded: FxHashMap<Term, Term>,
 }
@@ -80,11 +82,11 @@ impl Model {
         let mut model = Model {
             terms: Terms::new(),
             channels: Labels::default(),
-            names: Table::default(),
+            names: Interner::default(),
             definitions: Vec::new(),
-            sets: Table::default(),
+            sets: Interner::default(),
             members: Vec::new(),
-            relabellings: Table::default(),
+            relabellings: Interner::default(),
             folded: FxHashMap::default(),
         };
         let uses = parse::file(&mut model, source).map_err(|error| vec![error])?;
@@ -131,13 +133,17 @@ impl Model {
     ) -> Result<(Lts, Vec<Term>), Failure> {
         let mut rules = Rules::new(self, bounds, true);
         let initial = rules.settle(process)?;
-        let mut actions = Table::default();
+        let mut actions = Interner::default();
         actions.insert(Action::TAU);
-        let term_of =
-            |state: &[u8]| Term::from_le_bytes(state.try_into().expect("a state is a term"));
+        // A fault that comes before the limit is reported, so where there may be one, go on to it.
+        let may_fault = rules.model.terms.expressions.may_divide_by_zero();
+        let (mut lookout, written) = (Lookout::new(bounds), rules.model.terms.count());
         // For each term, the state that it is, once that is explored and if it has no inputs.
         let mut state_of: Vec<State> = Vec::new();
         let explored = explore::explore(&[&initial.to_le_bytes()], bounds, |state, successors| {
+            lookout.watch(successors, rules.model.terms.count() - written, |trail| {
+                !may_fault && pump::has_pump(rules.model, trail, &values, bounds)
+            });
             let term = term_of(state);
             let moves = rules.start(term, &|part, recall| {
                 let state = state_of.get(part as usize).filter(|&&state| state != NONE);

@@ -52,6 +52,7 @@ impl Model {
     pub(super) fn show_argument(&self, argument: ArgumentId) -> String {
         match &self.terms.arguments[argument] {
             Argument::Value(value) => value.to_string(),
+            Argument::Trend(_) => "…".into(),
             Argument::Pending(written, known) => {
                 let read = |name| self.terms.read(known, name);
                 self.terms.expressions.show_with(written.expression, &read)

@@ -409,7 +409,7 @@ impl<'a> Rules<'a> {
         let arguments = &self.model.terms.argument_lists[arguments];
         arguments
             .iter()
-            .try_for_each(|&argument| self.need(argument).map(drop))?;
+            .try_for_each(|&argument| self.need(argument))?;
         let bindings: Vec<_> = definition
             .parameters
             .iter()
@@ -420,10 +420,10 @@ impl<'a> Rules<'a> {
         Ok(self.model.terms.substitute(body, &bindings))
     }
 
-    fn need(&self, argument: ArgumentId) -> Result<&Value, Failure> {
+    fn need(&self, argument: ArgumentId) -> Result<(), Failure> {
         let terms = &self.model.terms;
         match &terms.arguments[argument] {
-            Argument::Value(value) => Ok(value),
+            Argument::Value(_) | Argument::Trend(_) => Ok(()),
             Argument::Pending(written, known) => {
                 let fault = terms
                     .evaluate(*written, known)
@@ -434,7 +434,8 @@ impl<'a> Rules<'a> {
     }
 
     fn test(&self, argument: ArgumentId) -> Result<bool, Failure> {
-        Ok(*self.need(argument)? == Value::Bool(true))
+        self.need(argument)?;
+        Ok(self.model.terms.arguments[argument] == Argument::Value(Value::Bool(true)))
     }
 
     fn failure(&self, written: Written, argument: ArgumentId, fault: Fault) -> Failure {

@@ -4,7 +4,7 @@
 //! a comment, but multiplies in an expression, and `set` or `if` may well be a label.
 
 use pcf_syntax::limits::MAX_DEPTH;
-use pcf_syntax::{Diagnostic, Source, Span};
+use pcf_syntax::{Diagnostic, Source, Span, nearest};
 
 pub type Parsed<T> = Result<T, Diagnostic>;
 
@@ -211,15 +211,6 @@ pub fn undefined<'a>(
         Some(other) => error.hint(format!("did you mean `{other}`?")),
         None => error,
     }
-}
-
-fn nearest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    let known = known.filter(|other| name.len() < 64 && other.len() < 64);
-    let distances = known.map(|other| (strsim::osa_distance(name, other), other));
-    distances
-        .filter(|&(distance, _)| distance <= name.len() / 3)
-        .min()
-        .map(|(_, other)| other)
 }
 
 pub fn defined_twice(name: &str, again: Span, first: Span) -> Diagnostic {

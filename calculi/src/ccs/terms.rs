@@ -1,12 +1,10 @@
 //! Process terms. Equal terms are stored once, so a state is a number and shares its parts.
 
-use std::hash::Hash;
-
-use indexmap::IndexSet;
 use pcf_syntax::{Span, deep};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
-use crate::expression::{Discipline, ExpressionId, Expressions, Fault, Name, Value};
+use crate::expression::{Discipline, ExpressionId, Expressions, Fault, Name, Rounds, Trend, Value};
+use crate::interner::Interner;
 
 pub type Term = u32;
 /// The index of a label's name. `tau` is 0.
@@ -38,6 +36,8 @@ pub enum Node {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Argument {
     Value(Value),
+    /// An integer that changes steadily from round to round. Only the search for a pump makes one.
+    Trend(Box<Trend>),
     /// With the values so far of its variables, sorted. If it has them all, evaluating it faults,
     /// which matters only if its value is ever needed.
     Pending(Written, Vec<(Name, ArgumentId)>),
@@ -51,20 +51,19 @@ pub struct Written {
     is_test: bool,
 }
 
-/// Values, each with the number of its first insertion.
-pub struct Table<T>(IndexSet<T, FxBuildHasher>);
-
 pub struct Terms {
-    nodes: Table<Node>,
+    nodes: Interner<Node>,
     /// For each node, the index of its free variables in `variable_sets`. Set 0 is empty.
     free: Vec<u32>,
-    variable_sets: Table<Vec<Name>>,
-    pub arguments: Table<Argument>,
-    pub argument_lists: Table<Vec<ArgumentId>>,
+    variable_sets: Interner<Vec<Name>>,
+    pub arguments: Interner<Argument>,
+    pub argument_lists: Interner<Vec<ArgumentId>>,
     pub expressions: Expressions,
     /// Expressions that read the same are one. These are all the places of each, by its text.
     written: FxHashMap<String, (ExpressionId, Vec<Span>)>,
     value_bytes: usize,
+    /// Up to which round a trend has to hold.
+    pub last_round: usize,
 }
 
 /// Values for variables.
@@ -72,17 +71,18 @@ pub type Bindings<'a> = &'a [(Name, ArgumentId)];
 
 impl Terms {
     pub fn new() -> Terms {
-        let mut variable_sets = Table::default();
+        let mut variable_sets = Interner::default();
         variable_sets.insert(Vec::new());
         Terms {
-            nodes: Table::default(),
+            nodes: Interner::default(),
             free: Vec::new(),
             variable_sets,
-            arguments: Table::default(),
-            argument_lists: Table::default(),
+            arguments: Interner::default(),
+            argument_lists: Interner::default(),
             expressions: Expressions::default(),
             written: FxHashMap::default(),
             value_bytes: 0,
+            last_round: 0,
         }
     }
 
@@ -108,6 +108,10 @@ impl Terms {
         let (left, right) = terms.split_at(terms.len().div_ceil(2));
         let node = operator(self.join(operator, left), self.join(operator, right));
         self.add(node)
+    }
+
+    pub fn count(&self) -> usize {
+        self.nodes.len()
     }
 
     /// Roughly, in bytes.
@@ -190,7 +194,32 @@ impl Terms {
         let is_closed = self.unknown(written, &known).next().is_none();
         match is_closed.then(|| self.evaluate(written, &known)) {
             Some(Ok(value)) => self.value(value),
+            Some(Err(_)) if let Some(trend) = self.trend(written, &known) => match trend {
+                Trend::Steady(value) => self.value(value),
+                _ => self.arguments.insert(Argument::Trend(Box::new(trend))),
+            },
             _ => self.arguments.insert(Argument::Pending(written, known)),
+        }
+    }
+
+    /// For an expression with trends in it, if its value follows one.
+    fn trend(&self, written: Written, known: Bindings<'_>) -> Option<Trend> {
+        let is_trend =
+            |&(_, argument): &(_, _)| matches!(self.arguments[argument], Argument::Trend(_));
+        known.iter().any(is_trend).then_some(())?;
+        let read = |name, indices: &[Trend]| match &self.arguments[find(known, name)?] {
+            _ if !indices.is_empty() => None,
+            Argument::Trend(trend) => Some(Trend::clone(trend)),
+            _ => self.read(known, name).map(Trend::Steady),
+        };
+        let rounds = Rounds {
+            last: self.last_round,
+            discipline: Discipline::default(),
+        };
+        match self.expressions.trend(written.expression, &read, rounds)? {
+            trend @ Trend::Steady(Value::Bool(_)) => Some(trend),
+            Trend::Erratic => None,
+            trend => (!written.is_test).then_some(trend),
         }
     }
 
@@ -209,7 +238,7 @@ impl Terms {
     pub fn read(&self, known: Bindings<'_>, name: Name) -> Option<Value> {
         match &self.arguments[find(known, name)?] {
             Argument::Value(value) => Some(value.clone()),
-            Argument::Pending(..) => None,
+            Argument::Trend(_) | Argument::Pending(..) => None,
         }
     }
 
@@ -266,6 +295,11 @@ impl Terms {
     }
 }
 
+/// The term that a state of the explorer is.
+pub fn term_of(state: &[u8]) -> Term {
+    Term::from_le_bytes(state.try_into().expect("a state is a term"))
+}
+
 fn find(bindings: Bindings<'_>, name: Name) -> Option<ArgumentId> {
     bindings
         .iter()
@@ -301,33 +335,5 @@ impl Port {
     /// No action has the complement of `tau`.
     pub fn complement(self) -> Port {
         Port(self.0 ^ 1)
-    }
-}
-
-impl<T: Hash + Eq> Table<T> {
-    pub fn insert(&mut self, value: T) -> u32 {
-        self.0.insert_full(value).0 as u32
-    }
-
-    pub fn len(&self) -> usize {
-        self.0.len()
-    }
-
-    pub fn iter(&self) -> impl Iterator<Item = &T> {
-        self.0.iter()
-    }
-}
-
-impl<T> Default for Table<T> {
-    fn default() -> Table<T> {
-        Table(IndexSet::default())
-    }
-}
-
-impl<T> std::ops::Index<u32> for Table<T> {
-    type Output = T;
-
-    fn index(&self, number: u32) -> &T {
-        &self.0[number as usize]
     }
 }

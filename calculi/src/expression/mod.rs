@@ -17,6 +17,7 @@ mod print;
 mod reduce;
 #[cfg(test)]
 mod tests;
+mod trend;
 mod value;
 
 use std::ops::Index;
@@ -27,6 +28,7 @@ use unicode_normalization::UnicodeNormalization;
 use crate::interner::Interner;
 pub use evaluate::{Discipline, Environment, Fault, FaultKind, Order};
 pub use reduce::Reduction;
+pub use trend::{Rounds, Trend};
 pub(crate) use value::NO_WORD;
 pub use value::{Type, Value};
 

@@ -130,3 +130,70 @@ fn values_survive_packing() {
         assert_eq!(Value::decode(&mut rest), value);
     }
 }
+
+fn random_expression(rng: &mut fastrand::Rng, depth: u32, is_boolean: bool) -> String {
+    let kind = if depth == 0 { 0 } else { rng.u8(..8) };
+    let [arithmetic, comparison, connective] = ["+ + - - * / %", "= != < <= > >=", "and or"]
+        .map(|operators| rng.choice(Vec::from_iter(operators.split(' '))).unwrap());
+    let atom = rng
+        .choice(["x", "x", "y", "0", "1", "2", "3", "9"])
+        .unwrap();
+    let mut part = |is_boolean| random_expression(rng, depth.saturating_sub(1), is_boolean);
+    match (is_boolean, kind) {
+        (false, 0 | 1) => atom.into(),
+        (false, 2) => format!("(-{})", part(false)),
+        (false, 3) => format!(
+            "if {} then {} else {} fi",
+            part(true),
+            part(false),
+            part(false)
+        ),
+        (false, _) => format!("({} {arithmetic} {})", part(false), part(false)),
+        (true, 0..4) => format!("({} {comparison} {})", part(false), part(false)),
+        (true, 4) => format!("(not {})", part(true)),
+        (true, _) => format!("({} {connective} {})", part(true), part(true)),
+    }
+}
+
+#[test]
+fn a_trend_is_the_value_in_every_round() {
+    let (mut rng, mut linear) = (fastrand::Rng::with_seed(1), 0);
+    for attempt in 0..3000 {
+        let text = random_expression(&mut rng, 2, attempt % 2 == 0);
+        let source = Source::new("test", &text);
+        let mut expressions = Expressions::default();
+        let id = expressions.parse_all(&source, source.first_file()).unwrap();
+        let discipline = Discipline {
+            order: rng.choice(Order::ALL).unwrap(),
+            short_circuit: rng.bool(),
+            naturals: rng.u8(..4) == 0,
+        };
+        let lines = [(); 2].map(|()| (rng.i32(-9..30), rng.i32(-4..5)));
+        let at = |round: i32, name: Name| {
+            let (start, step) = lines[name.0 as usize];
+            Value::Int((start + round * step).into())
+        };
+        let read = |name, _: &[Trend]| Some(Trend::through(&at(0, name), &at(1, name)));
+        let rounds = Rounds {
+            last: 8,
+            discipline,
+        };
+        let Some(mut trend) = expressions.trend(id, &read, rounds) else {
+            continue;
+        };
+        linear += usize::from(matches!(trend, Trend::Linear { .. }));
+        for round in 0..=8 {
+            let value = expressions.evaluate(id, &|name| Some(at(round, name)), discipline);
+            let value = value.expect(&text);
+            match &trend {
+                Trend::Steady(steady) => assert_eq!(value, *steady, "{text}"),
+                Trend::Linear { start, .. } => {
+                    assert_eq!(value, Value::Int(start.clone()), "{text}")
+                }
+                Trend::Erratic => {}
+            }
+            trend = trend.later();
+        }
+    }
+    assert!(linear > 200, "{linear}");
+}

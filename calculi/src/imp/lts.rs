@@ -6,10 +6,12 @@
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
+use super::packing::Packer;
 use super::process::Lists;
-use super::small_step::{Configuration, Move, Moves, Offer, Packer, Relation};
+use super::pump::{Steps, has_pump};
+use super::small_step::{Configuration, Move, Moves, Offer, Relation};
 use super::{Item, Limit, Program, Store, print};
-use crate::explore::{Bounds, States, explore, pack, unpack};
+use crate::explore::{Bounds, Lookout, States, explore, pack, unpack};
 use crate::expression::{Expression, Type, Value};
 use crate::lts::{Labels, Lts, State, TAU};
 
@@ -27,15 +29,26 @@ pub fn lts(
     let mut system = System {
         relation: Relation::new(program),
         packer: Packer::new(bounds.max_states),
-        values,
-        max_states: bounds.max_states,
+        outside: Outside {
+            program,
+            values,
+            max_states: bounds.max_states,
+        },
     };
     let initial = system
         .packer
-        .pack(&[], &system.relation.start(store.clone())?)?
+        .pack(&system.relation.start(store.clone())?)?
         .to_vec();
     let mut labels = Labels::default();
+    let mut lookout = Lookout::new(bounds);
     let exploration = explore(&[&initial], bounds, |state, successors| {
+        let System {
+            relation, outside, ..
+        } = &mut system;
+        let open = |offer| outside.moves(offer).unwrap_or_default();
+        lookout.watch(successors, relation.strides, |trail| {
+            has_pump(relation, trail, Steps::Open(&open))
+        });
         if state == DIVERGED {
             successors.push(TAU, DIVERGED);
             return Ok(());
@@ -101,6 +114,12 @@ impl StateNames {
 struct System<'a> {
     relation: Relation<'a>,
     packer: Packer,
+    outside: Outside<'a>,
+}
+
+/// The partner of each communication on a channel that is not hidden.
+struct Outside<'a> {
+    program: &'a Program,
     values: RangeInclusive<i64>,
     max_states: usize,
 }
@@ -116,19 +135,19 @@ impl System<'_> {
             return Ok(());
         }
         let program = self.relation.program;
-        let (now, mut found) = (Configuration::decode(program, state), Moves::default());
+        let (now, mut found) = (self.packer.unpack(program, state), Moves::default());
         self.relation.moves(&now, &mut found)?;
         let Some(process) = &now.process else {
             return Ok(());
         };
         for offer in found.offers {
-            let inputs = self.inputs(offer)?;
-            found
-                .moves
-                .extend(inputs.into_iter().map(|given| Move::Open(offer, given)));
+            found.moves.extend(self.outside.moves(offer)?);
         }
         for chosen in &found.moves {
-            let step = match self.relation.take(process, now.store.clone(), chosen) {
+            let step = match self
+                .packer
+                .take(&mut self.relation, process, &now.store, chosen)
+            {
                 Ok(step) => step,
                 Err(halt) => {
                     add("abort", halt.failure().map(|_| FAILED)?, false);
@@ -146,47 +165,9 @@ impl System<'_> {
                     .as_ref()
                     .map_or(String::new(), |item| item.show(program)),
             };
-            add(
-                &label,
-                self.packer.pack(&[], &step.next)?,
-                step.next.is_locked(),
-            );
+            add(&label, self.packer.packed()?, step.is_locked);
         }
         Ok(())
-    }
-
-    /// What the outside may give: nothing to an output, and to an input the values of its type.
-    fn inputs(&self, offer: Offer) -> Result<Vec<Option<Value>>, Limit> {
-        let program = self.relation.program;
-        let ty = match program.expressions[offer.communication.expression] {
-            Expression::Variable(name, _) if !offer.communication.sends => {
-                program.variables[name.0 as usize].holds
-            }
-            _ => return Ok(vec![None]),
-        };
-        let values: BTreeSet<_> = match ty {
-            Type::Bool => [false, true].map(Value::Bool).into(),
-            Type::Char => {
-                let written = program
-                    .expressions
-                    .literals()
-                    .filter(|value| value.ty() == ty);
-                written.cloned().chain([ty.initial()]).collect()
-            }
-            Type::Int => {
-                let least = if program.discipline.naturals {
-                    0
-                } else {
-                    i64::MIN
-                };
-                let values = least.max(*self.values.start())..=*self.values.end();
-                if values.clone().nth(self.max_states).is_some() {
-                    return Err(Limit::Work(self.max_states));
-                }
-                values.map(|n| Value::Int(n.into())).collect()
-            }
-        };
-        Ok(values.into_iter().map(Some).collect())
     }
 
     /// Runs atomic blocks to their ends. Each way through is one transition, with all of its labels.
@@ -198,7 +179,7 @@ impl System<'_> {
         let started: Vec<_> = started.iter().map(Vec::as_slice).collect();
         let inside = explore(
             &started,
-            Bounds::new(self.max_states),
+            Bounds::new(self.outside.max_states),
             |state, successors| {
                 let (before, state) = unlabelled(state);
                 self.transitions(state, &mut |label, next, is_locked| {
@@ -234,6 +215,45 @@ impl System<'_> {
             }
         }
         Ok(())
+    }
+}
+
+impl Outside<'_> {
+    /// It takes an output, and gives an input each value of its type.
+    fn moves(&self, offer: Offer) -> Result<Vec<Move>, Limit> {
+        let program = self.program;
+        let ty = match program.expressions[offer.communication.expression] {
+            Expression::Variable(name, _) if !offer.communication.sends => {
+                program.variables[name.0 as usize].holds
+            }
+            _ => return Ok(vec![Move::Open(offer, None)]),
+        };
+        let values: BTreeSet<_> = match ty {
+            Type::Bool => [false, true].map(Value::Bool).into(),
+            Type::Char => {
+                let written = program
+                    .expressions
+                    .literals()
+                    .filter(|value| value.ty() == ty);
+                written.cloned().chain([ty.initial()]).collect()
+            }
+            Type::Int => {
+                let least = if program.discipline.naturals {
+                    0
+                } else {
+                    i64::MIN
+                };
+                let values = least.max(*self.values.start())..=*self.values.end();
+                if values.clone().nth(self.max_states).is_some() {
+                    return Err(Limit::Work(self.max_states));
+                }
+                values.map(|n| Value::Int(n.into())).collect()
+            }
+        };
+        Ok(values
+            .into_iter()
+            .map(|value| Move::Open(offer, Some(value)))
+            .collect())
     }
 }
 

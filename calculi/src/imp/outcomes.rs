@@ -3,9 +3,11 @@
 //! A configuration without successors is an end, and a cycle is a divergence. The search is breadth
 //! first, so the path that it finds to each is a shortest one.
 
-use super::small_step::{Configuration, Moves, Packer, Relation};
+use super::packing::Packer;
+use super::pump::{Steps, has_pump};
+use super::small_step::{Configuration, Moves, Relation};
 use super::{Limit, Outcome, Program, Schedule, Store};
-use crate::explore::{Bounds, Exploration, explore};
+use crate::explore::{Bounds, Exploration, Lookout, explore};
 use crate::lts::{Edge, Graph, State};
 
 /// The one state that every failure leads to.
@@ -90,20 +92,23 @@ fn configurations(
     bounds: Bounds<'_>,
 ) -> Result<Exploration, Limit> {
     let (mut relation, mut packer) = (Relation::new(program), Packer::new(bounds.max_states));
-    let initial = packer.pack(&[], &relation.start(store.clone())?)?.to_vec();
-    let mut found = Moves::default();
+    let initial = packer.pack(&relation.start(store.clone())?)?.to_vec();
+    let (mut found, mut lookout) = (Moves::default(), Lookout::new(bounds));
     Ok(explore(&[&initial], bounds, |state, successors| {
+        lookout.watch(successors, relation.strides, |trail| {
+            has_pump(&mut relation, trail, Steps::Closed)
+        });
         if state == FAILED {
             return Ok(());
         }
-        let now = Configuration::decode(program, state);
+        let now = packer.unpack(program, state);
         relation.moves(&now, &mut found)?;
         let Some(process) = &now.process else {
             return Ok(());
         };
         for (choice, chosen) in found.moves.iter().enumerate() {
-            let next = match relation.take(process, now.store.clone(), chosen) {
-                Ok(step) => packer.pack(&[], &step.next)?,
+            let next = match packer.take(&mut relation, process, &now.store, chosen) {
+                Ok(_) => packer.packed()?,
                 Err(halt) => halt.failure().map(|_| FAILED)?,
             };
             successors.push(choice as u32, next);

@@ -12,7 +12,6 @@ use pcf_syntax::deep;
 
 use super::Limit;
 use super::program::{Command, CommandId, Program};
-use crate::explore::{pack, unpack};
 use crate::expression::Name;
 use crate::interner::Interner;
 
@@ -44,8 +43,8 @@ pub enum Kind {
 }
 
 /// A list of commands that wait their turn. Equal lists have one number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Pending(u32);
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Pending(pub u32);
 
 /// A loop to come back to, or a sequence to go on with at `from`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -98,8 +97,13 @@ impl<'a> Processes<'a> {
 
     pub fn main(&mut self) -> Made {
         let main = self.start(self.program.main, Pending::NOTHING);
-        self.made = 0;
+        self.take_count();
         main
+    }
+
+    /// How many processes have been made since this was last asked.
+    pub fn take_count(&mut self) -> usize {
+        std::mem::take(&mut self.made)
     }
 
     /// The process `command; then`.
@@ -164,7 +168,7 @@ impl<'a> Processes<'a> {
     /// a step and become other processes.
     pub fn replace(&mut self, process: &Process, steps: &mut [(u32, Option<Process>)]) -> Made {
         let copy = self.copy(process, steps, &mut 0);
-        self.last_size = std::mem::take(&mut self.made);
+        self.last_size = self.take_count();
         copy
     }
 
@@ -287,6 +291,11 @@ impl Lists {
         })
     }
 
+    /// Each loop or sequence of a list, and where in it to go on.
+    pub fn entries(&self, pending: Pending) -> impl Iterator<Item = (CommandId, u32)> {
+        self.cells(pending).map(|cell| (cell.command, cell.from))
+    }
+
     /// About how many bytes they take.
     pub fn size(&self) -> usize {
         self.0.all().len() * 2 * size_of::<Cell>()
@@ -350,51 +359,6 @@ impl Process {
                 group.kind == Kind::Entered || deep(|| group.members.iter().any(Process::is_locked))
             }
         }
-    }
-
-    pub fn encode(&self, bytes: &mut Vec<u8>) {
-        self.encode_head(bytes);
-        if let Process::Group(group) = self {
-            for member in &group.members {
-                match member {
-                    Process::At(..) => member.encode_head(bytes),
-                    Process::Group(_) => deep(|| member.encode(bytes)),
-                }
-            }
-        }
-    }
-
-    /// The first number is odd for a command, and otherwise tells the kind of group.
-    #[inline]
-    fn encode_head(&self, bytes: &mut Vec<u8>) {
-        let (head, then) = match self {
-            Process::At(command, then) => (u64::from(command.0) << 1 | 1, then),
-            Process::Group(group) => match group.kind {
-                Kind::Parallel => ((group.members.len() as u64) << 3, &group.then),
-                Kind::Hide(name) => (u64::from(name.0) << 3 | 2, &group.then),
-                Kind::Atomic => (4, &group.then),
-                Kind::Entered => (6, &group.then),
-            },
-        };
-        pack(bytes, head);
-        pack(bytes, then.0.into());
-    }
-
-    pub fn decode(bytes: &mut &[u8]) -> Process {
-        let (head, then) = (unpack(bytes), Pending(unpack(bytes) as u32));
-        let (kind, count) = match head & 7 {
-            0 => (Kind::Parallel, head >> 3),
-            2 => (Kind::Hide(Name((head >> 3) as u32)), 1),
-            4 => (Kind::Atomic, 1),
-            6 => (Kind::Entered, 1),
-            _ => return Process::At(CommandId((head >> 1) as u32), then),
-        };
-        let members = deep(|| (0..count).map(|_| Process::decode(bytes)).collect());
-        Process::Group(Group {
-            kind,
-            members,
-            then,
-        })
     }
 }
 

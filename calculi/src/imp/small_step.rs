@@ -6,21 +6,17 @@
 use pcf_syntax::deep;
 
 use super::ending::Halt;
-use super::limit::Allowance;
 use super::process::{Kind, Pending, Process, Processes};
 use super::program::{Command, CommandId, Communication, Program};
 use super::{Failure, Item, Limit, Store};
-use crate::explore::DEFAULT_MAX_STATES;
 use crate::expression::Value;
 
 /// How many forced steps inside an atomic block are taken as one. A block that is longer, or that
 /// chooses, has states inside it; no other process moves in those.
-const ATOMIC_STRIDE: usize = 64;
+pub const ATOMIC_STRIDE: usize = 64;
 /// Each of those steps copies the whole process, so a large one takes fewer.
 const MAX_STRIDE_WORK: usize = 2048;
 const MAX_MOVES: usize = 1_000_000;
-/// A state of more bytes than this is paid for by its length.
-const ORDINARY_STATE: usize = 512;
 
 pub struct Configuration {
     /// `None` once the program has finished.
@@ -49,9 +45,9 @@ pub enum Move {
 #[derive(Clone, Copy, Debug)]
 pub struct Place {
     /// Counted from the left.
-    number: u32,
+    pub number: u32,
     pub command: CommandId,
-    then: Pending,
+    pub then: Pending,
 }
 
 /// A communication that waits for a partner.
@@ -78,9 +74,19 @@ pub struct Step {
     pub next: Configuration,
 }
 
+/// What a move does to the commands that take part: what stands at each of their places after it.
+pub struct Change {
+    rule: &'static str,
+    pub item: Option<Item>,
+    pub first: (u32, Option<Process>),
+    pub second: Option<(u32, Option<Process>)>,
+}
+
 pub struct Relation<'a> {
     pub program: &'a Program,
     pub processes: Processes<'a>,
+    /// How many forced steps have been taken together with another.
+    pub strides: usize,
 }
 
 impl<'a> Relation<'a> {
@@ -88,6 +94,7 @@ impl<'a> Relation<'a> {
         Relation {
             program,
             processes: Processes::new(program),
+            strides: 0,
         }
     }
 
@@ -188,6 +195,19 @@ impl<'a> Relation<'a> {
 
     /// Takes one of the moves of `process` in `store`.
     pub fn take(&mut self, process: &Process, store: Store, chosen: &Move) -> Result<Step, Halt> {
+        self.take_watched(process, store, chosen, |_, _| {})
+    }
+
+    /// Also shows `watch` that move, and each forced one that is taken with it.
+    #[inline]
+    pub fn take_watched(
+        &mut self,
+        process: &Process,
+        store: Store,
+        chosen: &Move,
+        mut watch: impl FnMut(&Process, &Move),
+    ) -> Result<Step, Halt> {
+        watch(process, chosen);
         let mut step = self.take_one(process, store, chosen)?;
         let mut found = Moves::default();
         let mut work = 0;
@@ -201,6 +221,8 @@ impl<'a> Relation<'a> {
             let ([forced], None, ..=MAX_STRIDE_WORK) = (&found.moves[..], &step.item, work) else {
                 break;
             };
+            watch(process, forced);
+            self.strides += 1;
             step = Step {
                 rule: "atomic",
                 ..self.take_one(process, step.next.store, forced)?
@@ -215,11 +237,31 @@ impl<'a> Relation<'a> {
         mut store: Store,
         chosen: &Move,
     ) -> Result<Step, Halt> {
+        let Change {
+            rule,
+            item,
+            first,
+            second,
+        } = self.change(chosen, &mut store)?;
+        let process = match second {
+            None => self.processes.replace(process, &mut [first])?,
+            Some(second) => self.processes.replace(process, &mut [first, second])?,
+        };
+        Ok(Step {
+            rule,
+            item,
+            next: Configuration { process, store },
+        })
+    }
+
+    /// The rules. What they do to the store is done in place.
+    #[inline]
+    pub fn change(&mut self, chosen: &Move, store: &mut Store) -> Result<Change, Halt> {
         let program = self.program;
         let (mut item, mut partner) = (None, None);
         let (rule, place, next) = match *chosen {
             Move::Plain(place) => {
-                let (rule, next) = self.plain(place.command, &mut store, &mut item)?;
+                let (rule, next) = self.plain(place.command, store, &mut item)?;
                 (rule, place, next)
             }
             // ⟨c₀ or c₁, σ⟩ → ⟨cᵢ, σ⟩, and ⟨if … bᵢ → cᵢ … fi, σ⟩ → ⟨cᵢ, σ⟩ where bᵢ holds
@@ -233,31 +275,28 @@ impl<'a> Relation<'a> {
             // ⟨c!e ‖ c?x, σ⟩ → σ[x ↦ ⟦e⟧σ]
             Move::Meet { sender, receiver } => {
                 let target = receiver.communication.expression;
-                program.assign(target, sender.communication.expression, &mut store)?;
+                program.assign(target, sender.communication.expression, store)?;
                 partner = Some(receiver);
                 ("communicate", sender.place, sender.arm)
             }
             Move::Open(offer, ref given) => {
                 let expression = offer.communication.expression;
                 match given {
-                    Some(value) => program.put(expression, value.clone(), &mut store)?,
-                    None => item = Some(Item::Value(program.value(expression, &store)?)),
+                    Some(value) => program.put(expression, value.clone(), store)?,
+                    None => item = Some(Item::Value(program.value(expression, store)?)),
                 }
                 ("open", offer.place, offer.arm)
             }
         };
         let first = self.after(place, next)?;
-        let process = match partner {
-            None => self.processes.replace(process, &mut [first])?,
-            Some(Offer { place, arm, .. }) => {
-                let second = self.after(place, arm)?;
-                self.processes.replace(process, &mut [first, second])?
-            }
-        };
-        Ok(Step {
+        let second = partner
+            .map(|offer| self.after(offer.place, offer.arm))
+            .transpose()?;
+        Ok(Change {
             rule,
             item,
-            next: Configuration { process, store },
+            first,
+            second,
         })
     }
 
@@ -304,6 +343,13 @@ impl<'a> Relation<'a> {
         })
     }
 
+    /// How many commands are ready in place of an offer, once it has been taken up.
+    pub fn threads_after(&mut self, offer: Offer) -> Result<usize, Limit> {
+        let after = self.after(offer.place, offer.arm);
+        self.processes.take_count();
+        Ok(after?.1.map_or(0, |process| process.commands().len()))
+    }
+
     /// What stands at `place` once its command has gone into `part`, or has finished.
     fn after(
         &mut self,
@@ -344,66 +390,26 @@ fn pair(offers: &[Offer], moves: &mut Vec<Move>) -> Result<(), Limit> {
 }
 
 impl Move {
-    /// The commands that take part.
-    pub fn commands(&self) -> Vec<CommandId> {
-        match self {
+    /// The commands that take part. A sender comes before its receiver.
+    pub fn places(&self) -> impl Iterator<Item = Place> + use<> {
+        let (first, second) = match *self {
             Move::Plain(place)
             | Move::Choose(place, _)
             | Move::Exit(place)
-            | Move::Halt(place, _) => {
-                vec![place.command]
-            }
-            Move::Meet { sender, receiver } => vec![sender.place.command, receiver.place.command],
-            Move::Open(offer, _) => vec![offer.place.command],
-        }
+            | Move::Halt(place, _) => (place, None),
+            Move::Meet { sender, receiver } => (sender.place, Some(receiver.place)),
+            Move::Open(offer, _) => (offer.place, None),
+        };
+        std::iter::once(first).chain(second)
+    }
+
+    pub fn commands(&self) -> Vec<CommandId> {
+        self.places().map(|place| place.command).collect()
     }
 }
 
 impl Configuration {
-    /// Appends it to a packed state. That is never empty, which leaves room for other states.
-    pub fn encode(&self, bytes: &mut Vec<u8>) {
-        bytes.push(self.process.is_some().into());
-        self.store.encode(bytes);
-        self.process
-            .iter()
-            .for_each(|process| process.encode(bytes));
-    }
-
-    pub fn decode(program: &Program, bytes: &[u8]) -> Configuration {
-        let mut rest = &bytes[1..];
-        let store = Store::decode(program, &mut rest);
-        let process = (bytes[0] == 1).then(|| Process::decode(&mut rest));
-        Configuration { process, store }
-    }
-
     pub fn is_locked(&self) -> bool {
         self.process.as_ref().is_some_and(Process::is_locked)
-    }
-}
-
-/// Packs the successors in an exploration. Where states grow without end, each costs more than the
-/// last, and counting them is not enough to stop in time.
-pub struct Packer {
-    bytes: Vec<u8>,
-    allowance: Allowance,
-}
-
-impl Packer {
-    pub fn new(max_states: usize) -> Packer {
-        // A low limit on states still allows a few large ones.
-        let bytes_each = (DEFAULT_MAX_STATES / max_states.max(1)).max(20);
-        Packer {
-            bytes: Vec::new(),
-            allowance: Allowance::of_states(max_states, bytes_each as u64),
-        }
-    }
-
-    pub fn pack(&mut self, prefix: &[u8], configuration: &Configuration) -> Result<&[u8], Limit> {
-        self.bytes.clear();
-        self.bytes.extend_from_slice(prefix);
-        configuration.encode(&mut self.bytes);
-        self.allowance
-            .spend(self.bytes.len().saturating_sub(ORDINARY_STATE))?;
-        Ok(&self.bytes)
     }
 }

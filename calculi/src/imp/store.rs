@@ -80,6 +80,12 @@ impl Store {
         }
     }
 
+    /// Becomes a copy of another store, in the room that it has.
+    pub(super) fn assign_all(&mut self, from: &Store) {
+        self.words.clone_from(&from.words);
+        self.others.clone_from(&from.others);
+    }
+
     /// Takes a whole variable from another store.
     pub(super) fn copy(&mut self, name: Name, from: &Store) {
         self.replace(name, from.words[name.0 as usize], from.other(name).cloned());
@@ -106,7 +112,11 @@ impl Store {
     }
 
     pub(super) fn encode(&self, bytes: &mut Vec<u8>) {
-        self.words.iter().for_each(|&word| pack(bytes, word));
+        match self.words.iter().fold(0, |all, word| all | word) {
+            // The same bytes, without a test for each.
+            ..0x80 => bytes.extend(self.words.iter().map(|&word| word as u8)),
+            _ => self.words.iter().for_each(|&word| pack(bytes, word)),
+        }
         for (_, other) in &self.others {
             match other {
                 Other::Large(value) => value.encode(bytes),
@@ -201,9 +211,12 @@ impl Program {
         store: &mut Store,
     ) -> Result<(), Halt> {
         if let Expression::Variable(name, indices) = &self.expressions[target] {
-            let indices = self
-                .expressions
-                .evaluate_all(indices, store, self.discipline)?;
+            let indices = match indices[..] {
+                [] => Vec::new(),
+                _ => self
+                    .expressions
+                    .evaluate_all(indices, store, self.discipline)?,
+            };
             store.set(*name, &indices, value);
         }
         Ok(())

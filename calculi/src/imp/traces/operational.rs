@@ -9,9 +9,11 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sets::{Set, Sets, Tip};
-use crate::explore::{Bounds, Exploration, explore, pack, unpack};
+use crate::explore::{Bounds, Exploration, Lookout, explore, pack, unpack};
 use crate::imp::limit::{Allowance, Recursive};
-use crate::imp::small_step::{Configuration, Moves, Packer, Relation};
+use crate::imp::packing::Packer;
+use crate::imp::pump::{Steps, has_pump};
+use crate::imp::small_step::{Moves, Relation};
 use crate::imp::{Item, Limit, Program, Store};
 use crate::interner::Interner;
 use crate::lts::{State, TAU};
@@ -53,14 +55,18 @@ fn unfold(
     items: &mut Interner<Item>,
 ) -> Result<Exploration, Limit> {
     let (mut relation, mut packer) = (Relation::new(program), Packer::new(bounds.max_states));
-    let initial = packer.pack(&[0], &relation.start(store.clone())?)?.to_vec();
-    let (mut found, mut count) = (Moves::default(), Vec::new());
+    let initial = [&[0], packer.pack(&relation.start(store.clone())?)?].concat();
+    let (mut found, mut next) = (Moves::default(), Vec::new());
+    let mut lookout = Lookout::new(bounds);
     Ok(explore(&[&initial], bounds, |mut state, successors| {
+        lookout.watch(successors, relation.strides, |trail| {
+            has_pump(&mut relation, trail, Steps::Silent)
+        });
         if state.len() == 1 {
             return Ok(());
         }
         let shown = unpack(&mut state);
-        let now = Configuration::decode(program, state);
+        let now = packer.unpack(program, state);
         relation.moves(&now, &mut found)?;
         let Some(process) = now.process.as_ref().filter(|_| !found.moves.is_empty()) else {
             successors.push(
@@ -74,14 +80,15 @@ fn unfold(
             return Ok(());
         };
         for chosen in &found.moves {
-            match relation.take(process, now.store.clone(), chosen) {
+            match packer.take(&mut relation, process, &now.store, chosen) {
                 Err(halt) => successors.push(TAU, halt.failure().map(|_| FAIL)?),
                 Ok(step) if step.item.is_some() && shown == length => successors.push(TAU, CUT),
                 Ok(step) => {
-                    count.clear();
-                    pack(&mut count, shown + u64::from(step.item.is_some()));
+                    next.clear();
+                    pack(&mut next, shown + u64::from(step.item.is_some()));
                     let label = step.item.map_or(TAU, |item| items.insert(item) + 1);
-                    successors.push(label, packer.pack(&count, &step.next)?);
+                    next.extend_from_slice(packer.packed()?);
+                    successors.push(label, &next);
                 }
             }
         }

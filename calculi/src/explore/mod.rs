@@ -3,18 +3,25 @@
 //! A language packs each state into bytes, which are stored once, end to end. A state costs its
 //! bytes and about 20 more, and a transition costs 8.
 
+mod lookout;
+#[cfg(test)]
+mod tests;
+
 use std::fmt;
 use std::hash::BuildHasher;
+use std::ops::Range;
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use crate::lts::{Edge, Graph, Label, State};
+pub use lookout::{Lookout, Trail};
 
 pub const DEFAULT_MAX_STATES: usize = 5_000_000;
 /// What each state that is allowed may take on average, so that a system with few but huge or
 /// bushy states also ends at a limit, rather than at the end of memory.
 const BYTES_PER_ALLOWED_STATE: usize = 300;
+const BATCH: usize = 32;
 const STATES_BETWEEN_REPORTS: usize = 1 << 12;
 
 #[derive(Clone, Copy)]
@@ -59,8 +66,17 @@ pub struct Successors {
     states: States,
     graph: Graph,
     edges: Vec<Edge>,
+    /// The transitions whose targets have yet to be looked up, and those targets end to end.
+    batch: Vec<Unnumbered>,
+    targets: Vec<u8>,
     max_states: usize,
     overflowed: bool,
+}
+
+struct Unnumbered {
+    label: Label,
+    hash: u64,
+    target: Range<usize>,
 }
 
 /// A set of byte strings, each with its number.
@@ -83,15 +99,22 @@ pub fn explore<E>(
         states: States::default(),
         graph: Graph::default(),
         edges: Vec::new(),
+        batch: Vec::new(),
+        targets: Vec::new(),
         max_states,
         overflowed: false,
     };
-    let roots = initial.iter().map(|state| found.number(state)).collect();
+    let roots = initial
+        .iter()
+        .map(|state| found.states.insert(state))
+        .collect();
+    found.overflowed = found.states.len() > max_states;
     let mut current = Vec::new();
     while !found.overflowed && found.graph.states() < found.states.len() {
         current.clear();
         current.extend_from_slice(found.states.get(found.graph.states() as State));
         step(&current, &mut found).map_err(Stop::Failed)?;
+        found.number_batch();
         found.graph.push_state(&mut found.edges);
         let bytes = found.states.bytes.len() + found.graph.transitions() * size_of::<Edge>();
         bounds.allow(bytes).map_err(Stop::Limit)?;
@@ -152,8 +175,16 @@ impl Successors {
     /// Adds a transition. To the explorer, a label is any number.
     pub fn push(&mut self, label: Label, target: &[u8]) {
         if !self.overflowed {
-            let target = self.number(target);
-            self.edges.push(Edge { label, target });
+            let start = self.targets.len();
+            self.targets.extend_from_slice(target);
+            self.batch.push(Unnumbered {
+                label,
+                hash: FxBuildHasher.hash_one(target),
+                target: start..self.targets.len(),
+            });
+            if self.batch.len() == BATCH {
+                self.number_batch();
+            }
         }
     }
 
@@ -171,10 +202,33 @@ impl Successors {
         self.overflowed
     }
 
-    fn number(&mut self, state: &[u8]) -> State {
-        let number = self.states.insert(state);
+    /// A look-up waits for memory three times over. Each stage is first touched for the whole
+    /// batch, so that the waits overlap.
+    fn number_batch(&mut self) {
+        let States {
+            bytes,
+            ends,
+            numbers,
+        } = &self.states;
+        let mut likely = [0; BATCH];
+        for (likely, one) in likely.iter_mut().zip(&self.batch) {
+            *likely = numbers
+                .find(one.hash, |_| true)
+                .map_or(0, |&state| state as usize);
+        }
+        let last_byte = |&state: &usize| bytes.get(ends[state].wrapping_sub(1)).map_or(0, |&it| it);
+        std::hint::black_box(likely[..self.batch.len()].iter().map(last_byte).max());
+        for Unnumbered {
+            label,
+            hash,
+            target,
+        } in self.batch.drain(..)
+        {
+            let target = self.states.insert_hashed(&self.targets[target], hash);
+            self.edges.push(Edge { label, target });
+        }
+        self.targets.clear();
         self.overflowed |= self.states.len() > self.max_states;
-        number
     }
 }
 
@@ -193,21 +247,28 @@ impl States {
 
     /// The number of `state`, which is the next one if it is new.
     pub fn insert(&mut self, state: &[u8]) -> State {
+        self.insert_hashed(state, FxBuildHasher.hash_one(state))
+    }
+
+    fn insert_hashed(&mut self, state: &[u8], hash: u64) -> State {
         let States {
             bytes,
             ends,
             numbers,
         } = self;
-        let hash = FxBuildHasher.hash_one(state);
         if let Some(&known) = numbers.find(hash, |&other| stored(bytes, ends, other) == state) {
             return known;
         }
         let number = ends.len() as State;
         bytes.extend_from_slice(state);
         ends.push(bytes.len());
-        numbers.insert_unique(hash, number, |&other| {
-            FxBuildHasher.hash_one(stored(bytes, ends, other))
-        });
+        let hash_of = |&other: &State| FxBuildHasher.hash_one(stored(bytes, ends, other));
+        if numbers.len() == numbers.capacity() {
+            // Left to itself, the table would read the states in no order.
+            *numbers = HashTable::with_capacity(2 * numbers.len());
+            (0..number).for_each(|old| _ = numbers.insert_unique(hash_of(&old), old, hash_of));
+        }
+        numbers.insert_unique(hash, number, hash_of);
         number
     }
 
@@ -256,47 +317,5 @@ impl fmt::Display for Exceeded {
             )?,
         }
         f.write_str(", and perhaps no end of them; raise the limit with --max-states")
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// Two counters modulo `side`, each stepped by its own label.
-    fn torus(side: u64, bounds: Bounds<'_>) -> Result<Exploration, Stop<()>> {
-        explore(&[&[0, 0]], bounds, |mut state, successors| {
-            let (x, y) = (unpack(&mut state), unpack(&mut state));
-            for (label, (x, y)) in [(1, (x + 1, y)), (2, (x, y + 1))] {
-                let mut next = Vec::new();
-                pack(&mut next, x % side);
-                pack(&mut next, y % side);
-                successors.push(label, &next);
-            }
-            Ok(())
-        })
-    }
-
-    #[test]
-    fn each_state_is_found_once_by_a_shortest_path() {
-        let found = torus(200, Bounds::default()).unwrap();
-        assert_eq!(found.graph.states(), 40_000);
-        assert_eq!(found.graph.transitions(), 80_000);
-        assert!(found.states.size() < 40_000 * 30);
-        let paths = found.graph.shortest_paths(0);
-        for state in (0..40_000).step_by(997) {
-            let mut bytes = found.states.get(state);
-            let distance = unpack(&mut bytes) + unpack(&mut bytes);
-            assert_eq!(paths.to(state).unwrap().len() as u64, distance);
-        }
-        assert_eq!(found.graph.components(|_, _| true).count, 1);
-        assert_eq!(found.graph.components(|_, edge| edge.label == 1).count, 200);
-    }
-
-    #[test]
-    fn the_limit_allows_exactly_so_many_states() {
-        assert!(torus(10, Bounds::new(100)).is_ok());
-        let stop = torus(10, Bounds::new(99)).err();
-        assert_eq!(stop, Some(Stop::Limit(Exceeded::States(99))));
     }
 }
