@@ -117,8 +117,8 @@ pub fn run(arguments: Arguments) -> Status {
 
 fn of_type(text: &str, file: Option<&Path>, arguments: &Arguments) -> Status<(Source, Expression)> {
     let mut file = Text::definitions(file, "--type")?;
-    let span = file.source.add("--type", format!("(bot : {text})"));
-    let program = pcf_syntax::check(&file.source, Some(span), 0);
+    let span = file.source.add("--type", text);
+    let program = pcf_syntax::check_type(&file.source, span);
     let mut checked = file.report(program)?;
     let ty = checked.program.main.expect("it stands for the type").result;
     if checked.program.types.has_variables(ty) {

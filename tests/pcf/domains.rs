@@ -82,6 +82,9 @@ fn bad_domains_are_rejected_at_their_place() {
         (&["mu X. Y"], "1:7", "expected a domain"),
         (&["bool"], "1:1", "--type"),
         (&["--type", "a -> a"], "--type:1:1", "variable"),
+        (&["--type", "bool ->"], "--type:1:8", "│ bool ->\n"),
+        (&["--type", "unit + Bool"], "--type:1:8", "no type `Bool`"),
+        (&["--type", "bool) : (int"], "--type:1:5", "`)`"),
         (
             &["--type", "int -> int", "--values", "0..99"],
             "--type:1",
