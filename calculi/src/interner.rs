@@ -20,12 +20,10 @@ impl<T: Hash + Eq> Interner<T> {
         if let Some(&known) = numbers.find(hash, |&other| things[other as usize] == thing) {
             return known;
         }
-        let number = things.len() as u32;
         things.push(thing);
-        numbers.insert_unique(hash, number, |&other| {
+        add_next_number(numbers, hash, |other| {
             FxBuildHasher.hash_one(&things[other as usize])
-        });
-        number
+        })
     }
 
     pub fn find(&self, thing: &T) -> Option<u32> {
@@ -47,6 +45,25 @@ impl<T: Hash + Eq> Interner<T> {
     pub fn all(&self) -> &[T] {
         &self.things
     }
+}
+
+/// Adds to a table of the numbers from 0 the one that comes next, and returns it.
+#[inline]
+pub fn add_next_number(
+    numbers: &mut HashTable<u32>,
+    hash: u64,
+    hash_of: impl Fn(u32) -> u64,
+) -> u32 {
+    let (next, rehash) = (numbers.len() as u32, |&number: &u32| hash_of(number));
+    if numbers.len() == numbers.capacity() {
+        // Left to grow by itself, the table would visit the things in no order, and miss the cache.
+        *numbers = HashTable::with_capacity(2 * numbers.len());
+        for old in 0..next {
+            numbers.insert_unique(hash_of(old), old, rehash);
+        }
+    }
+    numbers.insert_unique(hash, next, rehash);
+    next
 }
 
 impl<T> Default for Interner<T> {

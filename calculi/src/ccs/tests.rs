@@ -1,3 +1,5 @@
+//! The rules of CCS, by example and by their laws; and reading and printing a model.
+
 use fastrand::Rng;
 use pcf_syntax::Source;
 
@@ -303,7 +305,8 @@ fn long_and_deep_processes_stay_off_the_end_of_the_stack() {
 #[test]
 fn states_that_are_parts_of_later_ones_keep_their_moves() {
     // Enough states for what was worked out to be forgotten, and recalled from the graph.
-    let nested = "C = a.0 | b.0 | c.0 | d.0 | e.0 | f.0 | g.0; D = C | C; E = x.D + y.z.z.z.z.z.z.z.z.z.z.z.z.z.z.z.(D | 'a.0);";
+    let nested = "C = a.0 | b.0 | c.0 | d.0 | e.0 | f.0 | g.0; D = C | C;
+        E = x.D + y.z.z.z.z.z.z.z.z.z.z.z.z.z.z.z.(D | 'a.0);";
     let (inner, steps) = (1 << 14, 14 << 13);
     assert_eq!(
         size(nested, "E"),

@@ -3,7 +3,8 @@
 //! If round k of the refinement parted s from t, then one of them, say s, has a move `s -a-> s'`
 //! where s' was parted earlier from every t' with `t -a-> t'`. So `<a>(φ₁ and ... and φₙ)` serves,
 //! with a formula of depth below k for each t'; no formula of a depth below k does. To keep it
-//! small, a conjunct is added only for a t' that the others let through, and several moves are tried.
+//! small, a conjunct is added only for a t' that the others let through, and several moves are
+//! tried.
 
 use pcf_syntax::deep;
 use rustc_hash::FxHashMap;

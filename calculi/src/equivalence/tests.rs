@@ -1,3 +1,5 @@
+//! Each equivalence against its definition, and each reason against the system.
+
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
@@ -127,7 +129,8 @@ fn bisimilarities_agree_with_their_definitions_and_give_formulas_of_least_depth(
                 Verdict::Equivalent(classes) => {
                     let classes = classes.unwrap();
                     for (s, row) in partings.iter().enumerate() {
-                        assert!(row.iter().zip(&classes).all(|(parting, class)| parting.is_none() == (*class == classes[s])));
+                        let alike = classes.iter().map(|class| *class == classes[s]);
+                        assert!(row.iter().map(Option::is_none).eq(alike));
                     }
                 }
                 Verdict::Different(Reason::Formula(formula)) => {

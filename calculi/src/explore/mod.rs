@@ -14,6 +14,7 @@ use std::ops::Range;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
+use crate::interner::add_next_number;
 use crate::lts::{Edge, Graph, Label, State};
 pub use lookout::{Lookout, Trail};
 
@@ -259,17 +260,11 @@ impl States {
         if let Some(&known) = numbers.find(hash, |&other| stored(bytes, ends, other) == state) {
             return known;
         }
-        let number = ends.len() as State;
         bytes.extend_from_slice(state);
         ends.push(bytes.len());
-        let hash_of = |&other: &State| FxBuildHasher.hash_one(stored(bytes, ends, other));
-        if numbers.len() == numbers.capacity() {
-            // Left to itself, the table would read the states in no order.
-            *numbers = HashTable::with_capacity(2 * numbers.len());
-            (0..number).for_each(|old| _ = numbers.insert_unique(hash_of(&old), old, hash_of));
-        }
-        numbers.insert_unique(hash, number, hash_of);
-        number
+        add_next_number(numbers, hash, |other| {
+            FxBuildHasher.hash_one(stored(bytes, ends, other))
+        })
     }
 
     /// The memory in use, in bytes.

@@ -180,7 +180,8 @@ fn a_program_that_grows_is_refused_long_before_the_limit() {
             "while x < 1000000 do x := x + 1",
             "(while tt do x := x + 1) || (while tt do y := y + x)",
             "while tt do (a[i] := 1; i := i + 1)",
-            "while tt do (i := 0; while i < 20 do i := i + 1; if n % 2 = 0 then b := not b; n := n + 1)",
+            "while tt do (i := 0; while i < 20 do i := i + 1;
+                          if n % 2 = 0 then b := not b; n := n + 1)",
             r"(do tt -> c!n; n := n + 1 od || do c?x -> s := s + x od) \ c",
             "[while tt do x := x + 1] || y := 1",
             "(mu p. (act a; p; act b) or skip); y := 1",

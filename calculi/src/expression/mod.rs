@@ -155,6 +155,21 @@ impl Expressions {
         })
     }
 
+    /// Whether it is a constant other than 0.
+    pub fn is_safe_divisor(&self, id: ExpressionId) -> bool {
+        matches!(&self[id], Expression::Literal(Value::Int(n)) if !n.is_zero())
+    }
+
+    /// Whether some `/` or `%` of the source has a divisor that might be 0.
+    pub fn may_divide_by_zero(&self) -> bool {
+        self.nodes.iter().any(|node| match node.expression {
+            Expression::Binary(Operator::Divide | Operator::Remainder, _, divisor) => {
+                !self.is_safe_divisor(divisor)
+            }
+            _ => false,
+        })
+    }
+
     /// Every constant of the source.
     pub fn literals(&self) -> impl Iterator<Item = &Value> {
         self.nodes.iter().filter_map(|node| match &node.expression {

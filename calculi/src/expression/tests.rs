@@ -1,3 +1,5 @@
+//! Reading, printing and evaluating expressions, under each discipline.
+
 use pcf_syntax::Source;
 
 use super::*;

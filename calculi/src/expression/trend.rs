@@ -114,16 +114,6 @@ impl Expressions {
             }
         }
     }
-
-    /// Whether some `/` or `%` has a divisor that might be 0.
-    pub fn may_divide_by_zero(&self) -> bool {
-        self.nodes.iter().any(|node| match node.expression {
-            Expression::Binary(Operator::Divide | Operator::Remainder, _, divisor) => {
-                !matches!(&self[divisor], Expression::Literal(Value::Int(n)) if !n.is_zero())
-            }
-            _ => false,
-        })
-    }
 }
 
 impl Rounds {

@@ -65,6 +65,7 @@ impl Semantics<'_> {
                 program.assign(target, value, &mut store)?;
                 done(store)
             }
+            // ⟦write e⟧σ = {σ}, or {fail} if e fails
             Command::Write(value) => program.value(value, &store).map(|_| done(store))?,
             // ⟦c₀; c₁⟧ = ⟦c₁⟧† ∘ ⟦c₀⟧
             Command::Sequence(ref parts) => parts
@@ -100,6 +101,7 @@ impl Semantics<'_> {
             Command::Letrec(ref procedures, scope) => {
                 self.at_level(procedures[0], self.unfold, |it| it.meaning(scope, store))?
             }
+            // ⟦mu p. c⟧ρ = fix (λf. ⟦c⟧ρ[p ↦ f])
             Command::Mu(procedure) => {
                 self.at_level(procedure, self.unfold, |it| it.call(procedure, store))?
             }

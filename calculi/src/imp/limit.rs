@@ -129,7 +129,8 @@ impl fmt::Display for Limit {
             ),
             Limit::Processes(most) => write!(
                 f,
-                "the program has more than {most} processes or possible steps at once, which is the limit"
+                "the program has more than {most} processes or possible steps at once, \
+                 which is the limit"
             ),
             Limit::Integer(fault) => f.write_str(&fault.diagnostic().title),
             Limit::Schedule {

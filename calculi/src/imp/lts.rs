@@ -170,7 +170,7 @@ impl System<'_> {
         Ok(())
     }
 
-    /// Runs atomic blocks to their ends. Each way through is one transition, with all of its labels.
+    /// Runs atomic blocks to their ends. Each way through is one transition, with all its labels.
     fn finish_blocks(
         &mut self,
         started: &[Vec<u8>],

@@ -6,15 +6,16 @@
 //! | semantics | in | covers |
 //! |---|---|---|
 //! | small-step | `small_step`, and on it [`run`], [`outcomes`], [`lts`] | every program |
-//! | big-step | [`big_step`] | programs without parallelism |
+//! | big-step | [`big_step`], and on it [`derivation`] | programs without parallelism |
 //! | denotational | [`denotation`] | programs without parallelism |
 //! | as a `.pcf` program | [`translate`] | sequential, deterministic programs |
 //! | traces, in three ways | [`traces`] | every program, but for the direct way |
 //!
-//! They share the meaning of expressions and assignments, in `store`, and nothing else of substance.
+//! They share the meaning of expressions and assignments, in `store`, and little else.
 
 pub mod big_step;
 pub mod denotation;
+pub mod derivation;
 mod ending;
 pub mod equivalence;
 mod fixpoint;
@@ -32,6 +33,7 @@ mod program;
 mod pump;
 pub mod run;
 mod schedule;
+mod shrink;
 mod small_step;
 mod store;
 #[cfg(test)]
@@ -48,6 +50,7 @@ pub use ending::{Ending, Failure, Item, Outcome};
 pub use limit::Limit;
 pub use program::Program;
 pub use schedule::{Schedule, Scheduler};
+pub use shrink::shrink;
 pub use store::Store;
 
 /// Why there is no program to run.

@@ -1,3 +1,5 @@
+//! Programs with their outcomes and traces, and the semantics against one another.
+
 use pcf_syntax::Source;
 
 use super::traces::Semantics;
@@ -426,8 +428,5 @@ fn shrinking_keeps_only_what_matters() {
     let text = "x := 1 + 2; (write x or while x < 9 do (y := 7 / (x - 3); act a))".into();
     let fails =
         |text: &str| traces_by(Semantics::Operational, text, 3).is_ok_and(|it| it.contains("fail"));
-    assert_eq!(
-        generate::shrink(text, Discipline::default(), fails),
-        "y := 7 / 0"
-    );
+    assert_eq!(shrink(text, Discipline::default(), fails), "y := 7 / 0");
 }

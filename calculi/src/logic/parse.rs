@@ -182,10 +182,12 @@ impl Parser<'_> {
             )));
         };
         if let Some(negation) = self.negation {
-            return Err(Diagnostic::error(format!("the variable `{name}` is under `not`"))
+            let error = Diagnostic::error(format!("the variable `{name}` is under `not`"))
                 .at(span, "this variable")
-                .at(negation, "is negated here")
-                .hint("write the dual: swap `min` with `max`, `and` with `or`, and `<>` with `[]`"));
+                .at(negation, "is negated here");
+            return Err(error.hint(
+                "write the dual: swap `min` with `max`, `and` with `or`, and `<>` with `[]`",
+            ));
         }
         Ok(self.formula.add(Node::Variable(index)))
     }

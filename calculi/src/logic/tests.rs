@@ -1,3 +1,5 @@
+//! The model checker against the definition of each formula.
+
 use fastrand::Rng;
 use pcf_syntax::Source;
 

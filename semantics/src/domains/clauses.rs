@@ -102,24 +102,31 @@ impl<'p> Evaluator<'p> {
 
     fn clause(&mut self, term: TermId, env: &Env) -> Meaning {
         match &self.program[term].kind {
+            // ⟦x⟧ρ = ρ(x)
             TermKind::Variable(name, types) => {
                 let thunk = self.look_up(*name, types, env)?;
                 self.force(&thunk)
             }
+            // ⟦n⟧ρ = n
             TermKind::Int(n) => Ok(data(Tag::Int(n.clone()), Vec::new())),
             TermKind::Bool(truth) => Ok(data(Tag::Bool(*truth), Vec::new())),
+            // ⟦bot⟧ρ = ⊥
             TermKind::Bottom => Err(Stop::Bottom),
+            // ⟦\p. t⟧ρ = λd. ⟦t⟧ρ[p ↦ d]
             TermKind::Builtin(_)
             | TermKind::Constructor(_)
             | TermKind::Inject(_)
             | TermKind::Lambda(..) => self.saturate(Code::Term(term), env, Vec::new()),
+            // ⟦(t₁, …, tₙ)⟧ρ = (pass t₁, …, pass tₙ)
             TermKind::Tuple(components) => Ok(data(Tag::Tuple, self.pass_each(components, env)?)),
+            // ⟦[t₁, …, tₙ]⟧ρ = ⟦t₁ :: … :: tₙ :: []⟧ρ
             TermKind::List(items) => {
                 let items = self.pass_each(items, env)?.into_iter();
                 Ok(items.rfold(data(Tag::Nil, Vec::new()), |tail, head| {
                     data(Tag::Cons, vec![head, Thunk::of(tail)])
                 }))
             }
+            // ⟦t u⟧ρ = let f ⇐ ⟦t⟧ρ in f (pass u)
             TermKind::Apply(function, arguments) => {
                 let mut result = self.meaning(*function, env)?;
                 for &argument in arguments {
@@ -128,14 +135,17 @@ impl<'p> Evaluator<'p> {
                 }
                 Ok(result)
             }
+            // ⟦rec x. t⟧ρ = ⊔ₙ Fⁿ ⊥, where F d = ⟦t⟧ρ[x ↦ d]
             TermKind::Rec { binder, .. } => {
                 let members = self.members(self.group_of(*binder), env)?;
                 self.force(&members[0])
             }
+            // ⟦let d in t⟧ρ = let ρ' ⇐ ⟦d⟧ρ in ⟦t⟧ρ'
             TermKind::Let(group, body) => {
                 let env = self.define(self.group_of(group.definitions[0].binder), env)?;
                 self.meaning(*body, &env)
             }
+            // ⟦let p = t in u⟧ρ = ⟦u⟧ρ[x ↦ ⟦case t of p -> x⟧ρ, for each x in p]
             TermKind::LetPattern {
                 pattern,
                 value,
@@ -145,6 +155,7 @@ impl<'p> Evaluator<'p> {
                 let env = self.bind_lazily(*pattern, &subject, env);
                 self.meaning(*body, &env)
             }
+            // ⟦if t then u else w⟧ρ = let v ⇐ ⟦t⟧ρ in (⟦u⟧ρ if v is true or 0, and ⟦w⟧ρ if not)
             TermKind::If {
                 condition,
                 then,
@@ -152,21 +163,17 @@ impl<'p> Evaluator<'p> {
                 ..
             } => {
                 let condition = self.meaning(*condition, env)?;
-                self.meaning(
-                    if takes_first_branch(parts(&condition).0) {
-                        *then
-                    } else {
-                        *otherwise
-                    },
-                    env,
-                )
+                let holds = takes_first_branch(parts(&condition).0);
+                self.meaning(if holds { *then } else { *otherwise }, env)
             }
+            // ⟦case t of p₁ -> u₁ | …⟧ρ = ⟦uᵢ⟧ρ[pᵢ ↦ pass t], for the first pᵢ that matches; or ⊥
             TermKind::Case(subject, _) => {
                 let subject = self.pass(*subject, env)?;
                 let (body, env) = self.choose(Code::Term(term), &[subject], env)?;
                 self.meaning(body, &env)
             }
             TermKind::Binary(operator, left, right) => self.binary(*operator, *left, *right, env),
+            // ⟦-t⟧ρ = let n ⇐ ⟦t⟧ρ in −n
             TermKind::Negate(operand) => Ok(data(
                 Tag::Int(-integer(&self.meaning(*operand, env)?)),
                 Vec::new(),
@@ -175,6 +182,7 @@ impl<'p> Evaluator<'p> {
         }
     }
 
+    // ⟦t op u⟧ρ = let m ⇐ ⟦t⟧ρ in let n ⇐ ⟦u⟧ρ in m op n
     fn binary(&mut self, operator: Operator, left: TermId, right: TermId, env: &Env) -> Meaning {
         if operator == Operator::Cons {
             return Ok(data(Tag::Cons, self.pass_each(&[left, right], env)?));

@@ -2,13 +2,14 @@
 //!
 //! | file | |
 //! |---|---|
-//! | `element` | finite elements, their order and their names |
-//! | `expression`, `types` | what to build: from text, or from a `.pcf` type |
-//! | `order`, `hasse` | the direct constructions, and their picture |
+//! | `element`, `naming` | finite elements and their order; their names |
+//! | `expression`, `parse`, `types` | what to build: from text, or from a `.pcf` type |
+//! | `order`, `monotone`, `hasse` | the direct constructions, and their picture |
 //! | `system` | the same constructions on information systems |
-//! | `evaluate`, `clauses`, `observe`, `endless` | terms, run on finite elements, parallel or included |
+//! | `evaluate`, `clauses`, `observe`, `endless` | terms, run on any finite elements |
 //! | `tokens`, `notation`, `rules` | the tokens of a term: listed, read and derived |
 //! | `compare`, `define` | equality at finite types, and terms that define elements |
+//! | `words` | the words of an expression or a token |
 
 mod clauses;
 mod compare;
@@ -18,9 +19,12 @@ mod endless;
 mod evaluate;
 mod expression;
 mod hasse;
+mod monotone;
+mod naming;
 mod notation;
 mod observe;
 mod order;
+mod parse;
 mod rules;
 mod system;
 #[cfg(test)]

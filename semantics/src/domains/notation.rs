@@ -2,7 +2,8 @@
 //!
 //! ```text
 //! token = token ( "↦" | "->" ) token | token "::" token | Constructor { token }    loosest first
-//!       | integer | "true" | "false" | "⊥" | "_" | "(" tokens ")" | "[" tokens "]" | "{" tokens "}"
+//!       | integer | "true" | "false" | "⊥" | "_"
+//!       | "(" tokens ")" | "[" tokens "]" | "{" tokens "}"
 //! ```
 
 use pcf_syntax::types::Type;

@@ -1,9 +1,13 @@
 //! Type assignment: `Γ ⊢ t : a` says that `t` has the token `a` if its variables have those of Γ.
 //!
 //! ```text
-//!   X ⊢ a             Γ, x : X ⊢ t : b         Γ ⊢ t : X ↦ b    Γ ⊢ u : X       Γ ⊢ t[rec x. t / x] : a
-//! ────────────── var  ────────────────── abs   ───────────────────────── app    ─────────────────────── rec
-//! Γ, x : X ⊢ x : a    Γ ⊢ λx. t : X ↦ b        Γ ⊢ t u : b                      Γ ⊢ rec x. t : a
+//!      X ⊢ a                       Γ, x : X ⊢ t : b
+//! ──────────────── var            ────────────────── abs
+//! Γ, x : X ⊢ x : a                 Γ ⊢ λx. t : X ↦ b
+//!
+//! Γ ⊢ t : X ↦ b    Γ ⊢ u : X       Γ ⊢ t[rec x. t / x] : a
+//! ────────────────────────── app   ─────────────────────── rec
+//!        Γ ⊢ t u : b                  Γ ⊢ rec x. t : a
 //! ```
 //!
 //! The eager and the lazy rules differ in one thing: whether `X` may be empty, and with it the
@@ -332,6 +336,7 @@ impl<'p> Prover<'p> {
             TermKind::Int(n) => components("int", Tag::Int(n.clone()), &[]),
             TermKind::Bool(truth) => components("bool", Tag::Bool(*truth), &[]),
             TermKind::Bottom => Err(Stop::Bottom),
+            // Γ ⊢ tᵢ : aᵢ, for each i  ⟹  Γ ⊢ (t₁, …, tₙ) : (a₁, …, aₙ)
             TermKind::Tuple(terms) => components("tuple", Tag::Tuple, terms),
             TermKind::Binary(Operator::Cons, head, tail) => {
                 components("cons", Tag::Cons, &[*head, *tail])
@@ -359,6 +364,7 @@ impl<'p> Prover<'p> {
                 value,
                 body,
             } => self.pattern_binding(goal, *pattern, *value, *body),
+            // Γ ⊢ t : true,  Γ ⊢ u : a  ⟹  Γ ⊢ if t then u else w : a
             TermKind::If {
                 condition,
                 then,
@@ -373,6 +379,7 @@ impl<'p> Prover<'p> {
                 };
                 Ok(Rule(name, None, vec![premise, goal.about(*branch, token)]))
             }
+            // Γ ⊢ t : X,  Γ, p : X ⊢ u : a  ⟹  Γ ⊢ case t of … | p -> u | … : a
             TermKind::Case(subject, _) => {
                 let needed = self.needed(goal, &[*subject], |evaluator, subject| {
                     let (body, env) = evaluator.choose(Code::Term(term), &subject, env)?;
@@ -411,8 +418,10 @@ impl<'p> Prover<'p> {
 
     fn definition(&self, name: BinderId, env: &Env, token: Element) -> Goal {
         let ours = self.evaluator.group_of(name);
-        let mut links = env.links();
-        let found = links.find(|link| matches!(link.0, Link::Defined(group, _) | Link::Unfolding(group) if *group == ours));
+        let found = env.links().find(|link| match link.0 {
+            Link::Defined(group, _) | Link::Unfolding(group) => *group == ours,
+            _ => false,
+        });
         let (_, _, before) = found.expect("the name is in scope");
         Goal {
             subject: Subject::Definition(name),
@@ -510,6 +519,7 @@ impl<'p> Prover<'p> {
         Ok(Rule("app", None, premises))
     }
 
+    // Γ ⊢ t : X,  Γ, p : X ⊢ u : a  ⟹  Γ ⊢ let p = t in u : a
     fn pattern_binding(
         &mut self,
         goal: &Goal,
@@ -553,6 +563,7 @@ impl<'p> Prover<'p> {
         Ok(Rule("list", None, premises))
     }
 
+    // Γ ⊢ t : m,  Γ ⊢ u : n  ⟹  Γ ⊢ t op u : m op n
     fn binary(
         &mut self,
         goal: &Goal,

@@ -10,7 +10,7 @@
 //! | `A + B` | `inl a` and `inr b` |
 //! | `A * B` | `(a, b)`, where at most one of the two says more than which summand it is in |
 //! | `smash A B` | `⊥`, and `(a, b)` where both say something |
-//! | `A -> B` | `{}`, and `X ↦ b` for a consistent set `X`, taking one of those that entail each other |
+//! | `A -> B` | `{}`, and `X ↦ b` for a consistent set `X`, up to mutual entailment |
 //!
 //! Where `B` is a sum, a token of `A -> B` also says which summand each summand of `A` goes to.
 

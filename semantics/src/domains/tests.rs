@@ -1,3 +1,6 @@
+//! Orders against information systems, tokens against the denotational evaluator, and equality at
+//! finite types against the contexts that it gives.
+
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -483,7 +486,8 @@ fn only_lazy_functions_can_be_parallel() {
 #[test]
 fn equality_is_decided_through_recursion_and_fails_to_be_fully_abstract() {
     let definitions = "loop x = loop x\nfix f = f (fix f)\n\
-        test answer f = if f true (loop 0) && f (loop ()) true && not (f false false) then answer && true else loop f";
+        test answer f = if f true (loop 0) && f (loop ()) true && not (f false false) \
+        then answer && true else loop f";
     for sides in [
         [
             "(\\b. if b then loop b else true)",

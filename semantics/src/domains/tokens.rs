@@ -1,7 +1,7 @@
 //! The tokens of a denotation: the finite things that are true of it.
 //!
-//! A token of a data type is a value, which under `name` and `need` may have ⊥ for any part. A token
-//! of a function is `{}`, which says that it is one, or `X ↦ b`: given all the tokens of the
+//! A token of a data type is a value, which under `name` and `need` may have ⊥ for any part. A
+//! token of a function is `{}`, which says that it is one, or `X ↦ b`: given all the tokens of the
 //! consistent set `X`, its result has `b`. A set is kept as the finite element that is its join.
 
 use std::ops::RangeInclusive;

@@ -112,8 +112,8 @@ impl Pair {
 
     /// Tries up to so many contexts. No one run takes more than the fuel of `limits`.
     pub fn compare(&self, strategy: Strategy, limits: &Limits, contexts: usize) -> Verdict {
-        if matches!(self.each(operational::up_to_renaming), [Some(left), Some(right)] if left == right)
-        {
+        let [left, right] = self.each(operational::up_to_renaming);
+        if left.is_some() && left == right {
             return Verdict::Equal(Proof::SameTerm);
         }
         let fuel = limits.fuel.unwrap_or(u64::MAX);

@@ -1,3 +1,5 @@
+//! Pairs of terms, each with the context that tells them apart or the verdict that none does.
+
 use pcf_syntax::Source;
 use pcf_syntax::Strategy::{self, Name, Value};
 use pcf_syntax::outcome::{Limits, Outcome};

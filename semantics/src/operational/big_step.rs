@@ -142,10 +142,12 @@ impl<'s, 'p> Evaluator<'s, 'p> {
                 let bound = self.pass(&parts[0])?;
                 self.store.bind(&parts[1], vec![(binder, bound)])?
             }
+            // u[case t of p -> x / x, for each x in p] ⇓ v  ⟹  let p = t in u ⇓ v
             &Form::LetPattern(pattern) if self.store.strategy.is_lazy() => {
                 self.by("let");
                 self.store.select(term, pattern)?
             }
+            // t ⇓ w,  u[w / p] ⇓ v  ⟹  let p = t in u ⇓ v
             &Form::LetPattern(pattern) => {
                 self.by("let");
                 let subject = self.pass(&parts[0])?;
@@ -169,6 +171,7 @@ impl<'s, 'p> Evaluator<'s, 'p> {
                 };
                 self.choose(clauses, &[subject], &parts[1..])?
             }
+            // u ⇓ v, with x = t on the heap  ⟹  let rec x = t in u ⇓ v
             Form::LetRec(binders) => {
                 self.by("let-rec");
                 self.store.allocate(binders, parts)?
@@ -178,6 +181,7 @@ impl<'s, 'p> Evaluator<'s, 'p> {
                 self.by("rec");
                 self.store.unfold(term, *binder)?
             }
+            // t ⇓ v  ⟹  (t : T) ⇓ v
             Form::Annotated => {
                 self.by("ascribe");
                 parts[0].clone()

@@ -269,13 +269,16 @@ impl Machine {
                 "let",
                 store.bind(&parts[1], vec![(*binder, parts[0].clone())])?,
             ),
+            // let p = u in t → t[case u of p -> x / x, for each x in p]
             Form::LetPattern(pattern) if store.strategy.is_lazy() => {
                 ("let", store.select(&redex, *pattern)?)
             }
+            // let p = v in t → t[v/p]
             Form::LetPattern(_) => match self.choice(store)? {
                 Choice::Row(_, bindings) => ("let", store.bind(&parts[1], bindings)?),
                 _ => unreachable!("the pattern of a `let` fits every value"),
             },
+            // let rec x = u in t → t, with x = u on the heap
             Form::LetRec(binders) => ("let-rec", store.allocate(binders, parts)?),
             // rec x. t → t[rec x. t / x]
             Form::Rec { binder, .. } => ("rec", store.unfold(&redex, *binder)?),
@@ -289,6 +292,7 @@ impl Machine {
                 let result = if decides(operator, &parts[0]) { 0 } else { 1 };
                 (rule_of(operator), parts[result].clone())
             }
+            // m op n → the number or the Boolean that it is
             &Form::Binary(operator) => (
                 rule_of(operator),
                 store.operate(operator, [&parts[0], &parts[1]], origin)?,

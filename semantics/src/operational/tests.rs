@@ -1,3 +1,5 @@
+//! The two operational semantics, against each other and against the denotation.
+
 use pcf_syntax::Strategy::{self, Name, Need, Value};
 use pcf_syntax::outcome::{Limits, Outcome};
 use pcf_syntax::{Program, Source};

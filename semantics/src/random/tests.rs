@@ -1,3 +1,5 @@
+//! What the generator must cover, and what the shrinker must keep.
+
 use pcf_syntax::Strategy::{self, Need, Value};
 use pcf_syntax::outcome::{Limits, Outcome};
 use pcf_syntax::typed::{Operator, TermKind};

@@ -1,6 +1,7 @@
 //! `pcf derive` on an `.imp` file.
 
-use pcf_calculi::imp::big_step::{derive, execute};
+use pcf_calculi::imp::big_step::execute;
+use pcf_calculi::imp::derivation::derive;
 
 use super::Arguments;
 use crate::cli::{Exit, Status};

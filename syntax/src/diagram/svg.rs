@@ -269,7 +269,8 @@ fn arrow_label((x, y): Point, label: &str) -> String {
 fn text_at((x, y): Point, anchor: &str, text: &str) -> String {
     let (y, text) = (y + 4.5, escape_html(text));
     format!(
-        "<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\" xml:space=\"preserve\">{text}</text>"
+        "<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\" \
+         xml:space=\"preserve\">{text}</text>"
     )
 }
 

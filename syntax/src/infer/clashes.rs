@@ -210,7 +210,8 @@ impl Inference<'_> {
                 "if the next line is an argument of this function, indent it deeper"
             }
             (Head::Function, _, Reason::Argument(..)) => {
-                "this function may lack an argument; a call as an argument needs brackets: `f (g x)`"
+                "this function may lack an argument; \
+                 a call as an argument needs brackets: `f (g x)`"
             }
             (Head::Function, ..) if what == "term" => "this function may lack an argument",
             (Head::Mu, ..) => "a `mu` type is not its unfolding: open the value with `rep`",

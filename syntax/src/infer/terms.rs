@@ -29,9 +29,11 @@ impl Inference<'_> {
         let program = self.program;
         let span = program[term].span;
         match &program[term].kind {
+            // x : ∀a. T ∈ Γ  ⟹  Γ ⊢ x : T[U/a]
             TermKind::Variable(binder, _) => self.variable(term, *binder),
             TermKind::Builtin(builtin) => self.builtin(*builtin, span),
             TermKind::Constructor(id) => self.constructor(*id, span),
+            // Γ ⊢ inl : A -> A + B
             TermKind::Inject(side) => {
                 let parts = self.unknowns(2);
                 let sum = self.graph.make(Head::Sum, &parts);
@@ -40,8 +42,10 @@ impl Inference<'_> {
             }
             TermKind::Int(_) => Ty::INT,
             TermKind::Bool(_) => Ty::BOOL,
+            // Γ ⊢ bot : T
             TermKind::Bottom => expected.ty,
             TermKind::Tuple(parts) if parts.is_empty() => Ty::UNIT,
+            // Γ ⊢ tᵢ : Tᵢ  ⟹  Γ ⊢ (t₁, …, tₙ) : T₁ * … * Tₙ
             TermKind::Tuple(parts) => {
                 let (ty, types) = self.shaped(Head::Tuple, parts.len(), expected.ty, span);
                 for (&part, ty) in parts.iter().zip(types) {
@@ -49,6 +53,7 @@ impl Inference<'_> {
                 }
                 ty
             }
+            // Γ ⊢ tᵢ : T  ⟹  Γ ⊢ [t₁, …, tₙ] : list T
             TermKind::List(elements) => {
                 let (ty, parts) = self.shaped(Head::List, 1, expected.ty, span);
                 let mut expected = parts[0].because(expected.reason);
@@ -57,10 +62,13 @@ impl Inference<'_> {
                 }
                 ty
             }
+            // Γ, p : A ⊢ t : B  ⟹  Γ ⊢ \p. t : A -> B
             TermKind::Lambda(parameters, body) => self.lambda(parameters, *body, expected, span),
+            // Γ ⊢ t : A -> B,  Γ ⊢ u : A  ⟹  Γ ⊢ t u : B
             TermKind::Apply(function, arguments) => {
                 self.apply(*function, arguments, expected, span)
             }
+            // Γ, x : T ⊢ t : T  ⟹  Γ ⊢ rec x. t : T
             TermKind::Rec { binder, body, .. } => {
                 let annotation = self.annotations.binders.get(binder);
                 let expected = annotation.map_or(expected, |annotation| self.stated(annotation));
@@ -68,11 +76,13 @@ impl Inference<'_> {
                 self.check(*body, expected);
                 expected.ty
             }
+            // Γ ⊢ t : A,  Γ, x : ∀a. A ⊢ u : B  ⟹  Γ ⊢ let x = t in u : B, for a not in Γ
             TermKind::Let(group, body) => {
                 self.group(group);
                 self.check(*body, expected);
                 expected.ty
             }
+            // Γ ⊢ t : A,  Γ, p : A ⊢ u : B  ⟹  Γ ⊢ let p = t in u : B
             TermKind::LetPattern {
                 pattern,
                 value,
@@ -83,6 +93,7 @@ impl Inference<'_> {
                 self.check(*body, expected);
                 expected.ty
             }
+            // Γ ⊢ t : bool or int,  Γ ⊢ u : T,  Γ ⊢ w : T  ⟹  Γ ⊢ if t then u else w : T
             TermKind::If {
                 test,
                 condition,
@@ -99,6 +110,7 @@ impl Inference<'_> {
                 self.alternative("branch", *otherwise, &mut expected);
                 expected.ty
             }
+            // Γ ⊢ t : A,  Γ, pᵢ : A ⊢ uᵢ : B  ⟹  Γ ⊢ case t of p₁ -> u₁ | … : B
             TermKind::Case(subject, arms) => {
                 let matched = self.infer(*subject).because(Reason::Subject(*subject));
                 arms.iter()
@@ -115,6 +127,7 @@ impl Inference<'_> {
                 self.check(*operand, Ty::INT.because(Reason::Negation));
                 Ty::INT
             }
+            // Γ ⊢ t : T  ⟹  Γ ⊢ (t : T) : T
             TermKind::Annotated(inner) => {
                 let stated = self.stated(&self.annotations.terms[&term]);
                 self.check(*inner, stated);

@@ -1,4 +1,4 @@
-//! Patterns.
+//! Reads patterns, which nest as terms do but have no operator other than `::`.
 
 use super::{Parsed, Parser, starts_atomic_pattern, tallest};
 use crate::lexer::Kind;

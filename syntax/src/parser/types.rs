@@ -1,4 +1,4 @@
-//! Types.
+//! Reads types. Loosest first: `->`, `+`, `*`, and then a name with its arguments.
 
 use super::{Parsed, Parser, tallest};
 use crate::Diagnostic;

@@ -110,16 +110,19 @@ impl Direct<'_> {
                 }
                 traces
             }
+            // ⟦if b then c₀ else c₁⟧σ = ⟦b⟧σ ? ⟦c₀⟧σ : ⟦c₁⟧σ
             Command::If(test, yes, no) => match program.holds(test, store)?.then_some(yes).or(no) {
                 Some(branch) => self.meaning(branch, start)?,
                 None => self.sets.tip(Tip::Done(start.store)),
             },
+            // ⟦if b₀ → c₀ □ … fi⟧σ = ⋃ {⟦cᵢ⟧σ | ⟦bᵢ⟧σ}, or {fail} if there is none
             Command::Select(ref arms) => self
                 .guarded(arms, start)?
                 .unwrap_or(self.sets.tip(Tip::Fail)),
             Command::While(..) | Command::Repeat(_) => {
                 self.fixed_point(Recursion::Loop(command), start)?
             }
+            // ⟦mu p. c⟧ = fix (λp. ⟦c⟧)
             Command::Mu(procedure) | Command::Call(procedure) => {
                 self.fixed_point(Recursion::Body(program[procedure].body), start)?
             }

@@ -1,7 +1,7 @@
 //! Tells whether a program has only one run.
 //!
 //! Several guards are deterministic where no two can hold at once. That is seen from their form:
-//! `x < y` against `x >= y`, `n = 1` against `n > 1`, `b` against `not b`, and conjunctions of such.
+//! `x < y` against `x >= y`, `n = 1` against `n > 1`, `b` against `not b`, and their conjunctions.
 
 use std::cmp::Ordering;
 

@@ -101,8 +101,7 @@ impl Writer<'_> {
         let expressions = &self.program.expressions;
         match expressions[id] {
             Expression::Binary(Operator::Divide | Operator::Remainder, _, divisor) => {
-                let is_safe = matches!(&expressions[divisor], Expression::Literal(Value::Int(n)) if !n.is_zero());
-                (!is_safe).then_some(FaultKind::DivisionByZero)
+                (!expressions.is_safe_divisor(divisor)).then_some(FaultKind::DivisionByZero)
             }
             Expression::Binary(Operator::Subtract, ..) | Expression::Negate(_) => self
                 .program

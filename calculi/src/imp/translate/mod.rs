@@ -81,8 +81,8 @@ pub fn translate(
 }
 
 /// The keywords of `.pcf`, and the names that a translation has its own use for.
-const RESERVED: &str = "_ be bot case data else false if ifz in inl inr let mu of rec strategy then \
-    true type not program trace room fault reverse get set join cells collect id either \
+const RESERVED: &str = "_ be bot case data else false if ifz in inl inr let mu of rec strategy \
+    then true type not program trace room fault reverse get set join cells collect id either \
     quotient remainder";
 
 struct Writer<'a> {
