@@ -85,11 +85,17 @@ impl<T> Deref for Shared<T> {
 }
 
 impl<T> Drop for Shared<T> {
+    #[inline]
     fn drop(&mut self) {
-        let Some(block) = self.0.take() else { return };
-        if Rc::strong_count(&block) > 1 {
-            return;
+        if let Some(block) = self.0.take().filter(|block| Rc::strong_count(block) == 1) {
+            Block::free(block);
         }
+    }
+}
+
+impl<T: 'static> Block<T> {
+    #[inline(never)]
+    fn free(block: Rc<Block<T>>) {
         BYTES.set(BYTES.get() - block.bytes);
         let depth = DROP_DEPTH.get();
         if depth == DEEPEST_DROP {

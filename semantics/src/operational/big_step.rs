@@ -8,6 +8,7 @@ use pcf_syntax::derivation::{MAX_DEPTH, MAX_SIZE};
 use pcf_syntax::outcome::{Fault, FaultKind};
 use pcf_syntax::typed::{Builtin, Operator, PatternId, PatternKind};
 use pcf_syntax::{Strategy, deep};
+use smallvec::{SmallVec, smallvec};
 
 use super::matching::{fits, is_irrefutable};
 use super::primitives::{branch, decides, equations, rule_of};
@@ -60,6 +61,8 @@ enum Conclusion {
     /// With the value of this term.
     As(Term),
 }
+
+type Positions = SmallVec<[Position; 4]>;
 
 /// A subject of a match, or a field of one. One match evaluates it at most once.
 struct Position {
@@ -140,7 +143,7 @@ impl<'s, 'p> Evaluator<'s, 'p> {
             &Form::Let(binder, _) => {
                 self.by("let");
                 let bound = self.pass(&parts[0])?;
-                self.store.bind(&parts[1], vec![(binder, bound)])?
+                self.store.bind(&parts[1], smallvec![(binder, bound)])?
             }
             // u[case t of p -> x / x, for each x in p] ⇓ v  ⟹  let p = t in u ⇓ v
             &Form::LetPattern(pattern) if self.store.strategy.is_lazy() => {
@@ -304,9 +307,9 @@ impl<'s, 'p> Evaluator<'s, 'p> {
     /// The body of the first row that fits the subjects, with its variables replaced.
     #[inline(never)]
     fn choose(&mut self, clauses: &Clauses, subjects: &[Term], bodies: &[Term]) -> Evaluated {
-        let mut positions: Vec<_> = subjects.iter().map(Position::of).collect();
+        let mut positions: Positions = subjects.iter().map(Position::of).collect();
         for (patterns, body) in clauses.rows.iter().zip(bodies) {
-            let mut bindings = Vec::new();
+            let mut bindings = Bindings::new();
             if self.match_each(patterns, 0, &mut positions, &mut bindings)? {
                 return Ok(self.store.bind(body, bindings)?);
             }
@@ -322,7 +325,7 @@ impl<'s, 'p> Evaluator<'s, 'p> {
         &mut self,
         patterns: &[PatternId],
         first: usize,
-        positions: &mut Vec<Position>,
+        positions: &mut Positions,
         bindings: &mut Bindings,
     ) -> Evaluated<bool> {
         self.store.toil(patterns.len() as u64)?;
@@ -370,7 +373,7 @@ impl<'s, 'p> Evaluator<'s, 'p> {
         Ok(true)
     }
 
-    fn inspect(&mut self, at: usize, positions: &mut Vec<Position>) -> Evaluated<(Term, usize)> {
+    fn inspect(&mut self, at: usize, positions: &mut Positions) -> Evaluated<(Term, usize)> {
         if let Some(found) = &positions[at].found {
             return Ok(found.clone());
         }

@@ -296,7 +296,7 @@ fn generalise(earlier: &Term, later: &Term, nodes: &mut usize) -> Option<Term> {
             .parts
             .iter()
             .any(|part| covers(&before, part, &mut { NODES }));
-        if let Some(parts) = parts.collect::<Option<Box<_>>>().filter(|_| !has_grown) {
+        if let Some(parts) = parts.collect::<Option<Vec<_>>>().filter(|_| !has_grown) {
             return Some(after.with_parts(parts));
         }
     }

@@ -21,7 +21,7 @@ pub fn choose(program: &Program, clauses: &Clauses, subjects: &[Term], work: &mu
     for (row, patterns) in clauses.rows.iter().enumerate() {
         let mut attempt = Attempt {
             program,
-            bindings: Vec::new(),
+            bindings: Bindings::new(),
             work,
         };
         match attempt.each(patterns, subjects) {

@@ -30,20 +30,12 @@ impl Store<'_> {
         let parts = given.iter().cloned().chain([argument]);
         match given[0].form {
             Form::Constructor(tag, _) if missing == 1 => {
-                return Ok(Term::new(
-                    Form::Data(tag),
-                    parts.skip(1).collect::<Box<_>>(),
-                    origin,
-                ));
+                return Ok(Term::new(Form::Data(tag), parts.skip(1), origin));
             }
             Form::Constructor(..) => {}
             _ => self.costs.calls += 1,
         }
-        Ok(Term::new(
-            Form::Given(missing - 1),
-            parts.collect::<Box<_>>(),
-            origin,
-        ))
+        Ok(Term::new(Form::Given(missing - 1), parts, origin))
     }
 
     /// The term that `builtin value` goes on to.

@@ -7,6 +7,7 @@
 use pcf_syntax::Strategy;
 use pcf_syntax::outcome::{Fault, FaultKind, Limit};
 use pcf_syntax::typed::{Operator, TermId};
+use smallvec::smallvec;
 
 use super::matching::{Choice, choose};
 use super::primitives::{branch, decides, equations, rule_of};
@@ -125,7 +126,7 @@ impl Machine {
             }
             Form::Data(_) => {
                 let fields = term.parts.iter().map(|field| store.delay(field));
-                self.focus = term.with_parts(fields.collect::<Box<_>>());
+                self.focus = term.with_parts(fields);
             }
             Form::Case(_) | Form::Given(_) => match self.choice(store)? {
                 Choice::Needs(path) => self.enter_position(&path, store.strategy),
@@ -267,7 +268,7 @@ impl Machine {
             // let x = u in t → t[u/x]
             Form::Let(binder, _) => (
                 "let",
-                store.bind(&parts[1], vec![(*binder, parts[0].clone())])?,
+                store.bind(&parts[1], smallvec![(*binder, parts[0].clone())])?,
             ),
             // let p = u in t → t[case u of p -> x / x, for each x in p]
             Form::LetPattern(pattern) if store.strategy.is_lazy() => {

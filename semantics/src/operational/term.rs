@@ -12,6 +12,7 @@ use pcf_syntax::outcome::Fault;
 use pcf_syntax::typed::{BinderId, Builtin, Operator, PatternId, Side, TermId};
 use pcf_syntax::types::ConstructorId;
 use pcf_syntax::{IBig, Span, deep};
+use smallvec::SmallVec;
 
 use super::divergence::Unknown;
 use super::store::{Address, Role};
@@ -20,9 +21,12 @@ use crate::denotational::shared::Shared;
 #[derive(Clone)]
 pub struct Term(Shared<Node>);
 
+/// Substituting is mostly allocating, and nearly every term has few parts.
+pub type Parts = SmallVec<[Term; 3]>;
+
 pub struct Node {
     pub form: Form,
-    pub parts: Box<[Term]>,
+    pub parts: Parts,
     /// The term of the source that this one descends from.
     pub origin: TermId,
     pub is_value: bool,
@@ -119,7 +123,7 @@ pub enum Heading {
 }
 
 /// What a match has bound.
-pub type Bindings = Vec<(BinderId, Term)>;
+pub type Bindings = SmallVec<[(BinderId, Term); 3]>;
 
 impl Form {
     /// Whether the part at `index` is inside a scope that this form opens.
@@ -133,8 +137,11 @@ impl Form {
 }
 
 impl Term {
-    pub fn new(form: Form, parts: impl Into<Box<[Term]>>, origin: TermId) -> Term {
-        let parts = parts.into();
+    pub fn new(form: Form, parts: impl IntoIterator<Item = Term>, origin: TermId) -> Term {
+        Term::of_parts(form, parts.into_iter().collect(), origin)
+    }
+
+    fn of_parts(form: Form, parts: Parts, origin: TermId) -> Term {
         let is_value = match &form {
             Form::Int(_) | Form::Bool(_) | Form::Inspected => true,
             Form::Builtin(_) | Form::Constructor(..) | Form::Function(_) => true,
@@ -150,7 +157,8 @@ impl Term {
         let (reach, bytes) = match &form {
             Form::Variable(_, distance) => (distance + 1, 0),
             Form::Int(n) => (0, n.bit_len() / 8),
-            _ => (reaches.max().unwrap_or(0), size_of_val(&*parts)),
+            _ if parts.spilled() => (reaches.max().unwrap_or(0), size_of_val(&*parts)),
+            _ => (reaches.max().unwrap_or(0), 0),
         };
         let node = Node {
             form,
@@ -163,7 +171,7 @@ impl Term {
     }
 
     pub fn leaf(form: Form, origin: TermId) -> Term {
-        Term::new(form, [], origin)
+        Term::of_parts(form, Parts::new(), origin)
     }
 
     /// Whether it can be an argument or a field as it is: a value, or in a lazy strategy, a name.
@@ -180,14 +188,14 @@ impl Term {
     }
 
     /// The same form, with other parts.
-    pub fn with_parts(&self, parts: impl Into<Box<[Term]>>) -> Term {
+    pub fn with_parts(&self, parts: impl IntoIterator<Item = Term>) -> Term {
         Term::new(self.form.clone(), parts, self.origin)
     }
 
     pub fn with_part(&self, index: usize, part: Term) -> Term {
         let mut parts = self.parts.clone();
         parts[index] = part;
-        self.with_parts(parts)
+        Term::of_parts(self.form.clone(), parts, self.origin)
     }
 
     /// The parts of a value that printing it goes on to.
@@ -206,6 +214,7 @@ impl Term {
         self.substitute_under(0, bindings, work)
     }
 
+    #[inline]
     fn substitute_under(&self, scopes: u32, bindings: &[(BinderId, Term)], work: &mut u64) -> Term {
         if self.reach <= scopes {
             return self.clone();
@@ -216,15 +225,22 @@ impl Term {
                 .1
                 .clone();
         }
+        deep(|| self.substitute_in_parts(scopes, bindings, work))
+    }
+
+    fn substitute_in_parts(
+        &self,
+        scopes: u32,
+        bindings: &[(BinderId, Term)],
+        work: &mut u64,
+    ) -> Term {
         *work += self.parts.len() as u64;
-        let parts = self.parts.iter().enumerate().map(|(index, part)| {
-            part.substitute_under(
-                scopes + u32::from(self.form.binds_in(index)),
-                bindings,
-                work,
-            )
-        });
-        self.with_parts(deep(|| parts.collect::<Box<_>>()))
+        let mut parts = Parts::with_capacity(self.parts.len());
+        for (index, part) in self.parts.iter().enumerate() {
+            let scopes = scopes + u32::from(self.form.binds_in(index));
+            parts.push(part.substitute_under(scopes, bindings, work));
+        }
+        Term::of_parts(self.form.clone(), parts, self.origin)
     }
 }
 
