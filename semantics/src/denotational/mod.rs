@@ -13,6 +13,7 @@
 //! | `recursion` | definitions, and least fixed points |
 //! | `read_back` | from an element to what is printed |
 //! | `approximants`, `tables`, `samples` | what `denote` shows: `Fⁿ ⊥`, and functions as tables |
+//! | `notation` | the domain of a type, written out |
 //! | `resources`, `shared` | what a host needs and the mathematics does not: limits and memory |
 //!
 //! It reads the typed tree as it is, and shares nothing else with the compiler.
@@ -20,6 +21,7 @@
 mod approximants;
 mod domain;
 mod functions;
+mod notation;
 mod patterns;
 mod read_back;
 mod recursion;

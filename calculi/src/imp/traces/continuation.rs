@@ -186,21 +186,26 @@ impl Semantics<'_> {
         };
         let (mut item, mut afters) = (None, Vec::new());
         match program[command] {
+            // ⟦x := e⟧ κ σ = K κ σ[x ↦ ⟦e⟧σ]
             Command::Assign(target, value) => {
                 program.assign(target, value, &mut store)?;
                 afters.push(rest);
             }
+            // ⟦write e⟧ κ σ = ⟦e⟧σ · K κ σ
             Command::Write(value) => {
                 (item, afters) = (Some(Item::Value(program.value(value, &store)?)), vec![rest])
             }
             Command::Act(name) => (item, afters) = (Some(Item::Action(name)), vec![rest]),
+            // ⟦c₀ or c₁⟧ κ σ = K (κ + c₀) σ ∪ K (κ + c₁) σ
             Command::Choice(ref branches) => {
                 afters.extend(branches.iter().map(|&branch| self.before(branch, rest)))
             }
+            // ⟦if b then c₀ else c₁⟧ κ σ = K (κ + (⟦b⟧σ ? c₀ : c₁)) σ
             Command::If(test, yes, no) => {
                 let branch = program.holds(test, &store)?.then_some(yes).or(no);
                 afters.push(branch.map_or(rest, |branch| self.before(branch, rest)));
             }
+            // ⟦while b do c⟧ κ σ = ⟦b⟧σ ? K (κ + (c; while b do c)) σ : K κ σ
             Command::While(test, body) => {
                 afters.push(if program.holds(test, &store)? {
                     self.before(body, process)
@@ -208,6 +213,7 @@ impl Semantics<'_> {
                     rest
                 });
             }
+            // ⟦if b₀ → c₀ □ … fi⟧ κ σ = ⋃ {K (κ + cᵢ) σ | ⟦bᵢ⟧σ}, or {fail} if there is none
             Command::Select(ref arms) | Command::Repeat(ref arms) => {
                 let repeats = matches!(program[command], Command::Repeat(_));
                 let open = program.open_arms(arms, &store)?;
@@ -236,6 +242,7 @@ impl Semantics<'_> {
             Command::Call(procedure) | Command::Mu(procedure) => {
                 afters.push(self.before(program[procedure].body, rest))
             }
+            // ⟦abort⟧ κ σ = {fail}
             _ => terms.push(Term::End(Tip::Fail)),
         }
         for after in afters {
