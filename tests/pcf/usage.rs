@@ -32,12 +32,6 @@ fn a_file_or_a_flag_of_another_language_is_refused_by_name() {
     for (words, cause) in [
         ("repl examples/euclid.imp", "imperative program"),
         ("domain --type bool examples/protocol.ccs", "processes"),
-        ("derive examples/protocol.ccs Protocol --typing", "--typing"),
-        ("equiv -l 1 -r 1 --by weak", "--by"),
-        (
-            "equiv examples/primes.pcf examples/queens.pcf -l 1 -r 1",
-            "second file",
-        ),
         ("equiv examples/protocol.ccs", "with -l"),
         ("step examples/factorial.pcf --seed 1", ".imp"),
         ("lts examples/protocol.ccs Protocol --naturals", ".imp"),
@@ -46,6 +40,23 @@ fn a_file_or_a_flag_of_another_language_is_refused_by_name() {
     ] {
         let words: Vec<_> = words.split(' ').collect();
         pcf(&words).exits(2).prints("").says(cause);
+    }
+}
+
+#[test]
+fn a_word_that_a_release_ignored_is_still_ignored_with_a_note() {
+    for (words, idle) in [
+        ("derive examples/protocol.ccs Protocol", "--typing"),
+        ("equiv -l 1 -r 1", "--by weak"),
+        ("equiv examples/primes.pcf -l 1 -r 1", "examples/queens.pcf"),
+    ] {
+        let mut words: Vec<_> = words.split(' ').collect();
+        let without = pcf(&words);
+        words.extend(idle.split(' '));
+        pcf(&words)
+            .exits(0)
+            .prints(without.stdout.trim_end())
+            .says("ignored");
     }
 }
 

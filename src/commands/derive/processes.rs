@@ -9,7 +9,7 @@ use crate::cli::{Exit, Status, output};
 
 pub fn run(arguments: &Arguments, file: &Path) -> Status {
     if arguments.typing {
-        return Err(Exit::Usage.because("--typing is for .pcf files: a process has no type"));
+        output::note("--typing is ignored: a process has no type");
     }
     let words = &arguments.operands.words;
     let number = match words.get(1..).unwrap_or_default() {

@@ -12,10 +12,7 @@ use crate::cli::{self, Exit, Status, output};
 
 pub fn run(arguments: Arguments) -> Status {
     if arguments.other.is_some() || arguments.by.is_some() || arguments.relation {
-        return Err(Exit::Usage.because(
-            "two terms are compared over one file: a second file, --by and --relation are for \
-             processes",
-        ));
+        output::note("a second file, --by and --relation are for processes, and are ignored here");
     }
     let (Some(left), Some(right)) = (&arguments.left, &arguments.right) else {
         return Err(Exit::Usage.because("give the two terms with -l and -r"));
