@@ -17,6 +17,9 @@ use std::ops::Range;
 #[cfg(target_arch = "x86_64")]
 const PREFETCH_DISTANCE: usize = 40;
 
+/// So many words are copied whatever an object's size, which spares most copies a loop.
+const AT_ONCE: usize = 4;
+
 /// An engine's stack, as the collector sees it.
 ///
 /// # Safety
@@ -65,7 +68,7 @@ pub(crate) struct Collection<'a, const MAJOR: bool> {
     pub from_young: Range<usize>,
     pub nursery: Range<usize>,
     /// The old generation that a major collection empties.
-    pub from_old: Range<usize>,
+    pub from_old: [Range<usize>; 2],
     pub survivors: Target,
     /// Has room for everything that is being emptied.
     pub old: Target,
@@ -202,7 +205,8 @@ impl<const MAJOR: bool> Collection<'_, MAJOR> {
 
     #[inline(always)]
     fn moves(&self, address: usize) -> bool {
-        within(&self.from_young, address) || MAJOR && within(&self.from_old, address)
+        within(&self.from_young, address)
+            || MAJOR && self.from_old.iter().any(|it| within(it, address))
     }
 
     /// Makes `slot` point to the copy of its target.
@@ -246,7 +250,7 @@ impl<const MAJOR: bool> Collection<'_, MAJOR> {
         let bytes = words * WORD_BYTES;
         let stays_young = may_stay_young
             && within(&self.nursery, object as usize)
-            && self.survivors.next + bytes <= self.survivors.end;
+            && self.survivors.next + bytes + AT_ONCE * WORD_BYTES <= self.survivors.end;
         let target = if stays_young {
             &mut self.survivors
         } else {
@@ -254,11 +258,12 @@ impl<const MAJOR: bool> Collection<'_, MAJOR> {
         };
         let copy = target.next as *mut Word;
         target.next += bytes;
-        // SAFETY: the target has room, as checked or as promised for `old`. An object on the heap
-        // has at least two words. The volatile write keeps a short loop from becoming a call.
+        // SAFETY: the target has room, as checked or as promised for `old`. Every space is followed by
+        // memory that is mapped, and the words after the copy are free. The volatile write keeps a
+        // short loop from becoming a call.
         unsafe {
-            copy.copy_from_nonoverlapping(object, 2);
-            for index in 2..words {
+            copy.copy_from(object, AT_ONCE);
+            for index in AT_ONCE..words {
                 copy.add(index).write_volatile(*object.add(index));
             }
         }

@@ -1,8 +1,10 @@
 //! The heap's spaces, and the policy of when to collect them and how large to make them.
 //!
 //! The young generation is `survivors | nursery | survivors` in one range, so that one comparison
-//! tells young from old, and one what a minor collection moves. A major collection also copies the
-//! old generation to a new space.
+//! tells young from old, and one what a minor collection moves. The old generation is in two
+//! spaces: what the last major collection kept, and what has been promoted since. A major
+//! collection copies both to a spare space. All three are used again, since a fresh page costs
+//! about as much as filling it.
 
 use crate::area::Area;
 use crate::collector::{Collection, Frames, Target, within};
@@ -25,8 +27,8 @@ const LARGEST_NURSERY: usize = 256 << 20;
 const SMALLEST_RESERVATION: usize = 2 * HUGE_PAGE;
 /// What may be promoted before the first major collection, and at least between two.
 const SMALLEST_GROWTH: usize = 2 << 20;
-/// An emptied old space up to this size is kept, to spare the next collection its page faults.
-const LARGEST_SPARE: usize = 16 << 20;
+/// An old space has addresses for so many times what it needs at first, so that it lasts.
+const HEADROOM: usize = 8;
 
 /// Not a valid address, so that following a stale pointer fails at once.
 pub(crate) const POISON: Word = 0xdead_dead_dead_dea9;
@@ -38,9 +40,9 @@ pub(crate) struct Heap {
     nursery_start: usize,
     /// The occupied part of one of the survivor spaces.
     survivors: Range<usize>,
-    old: Option<Space>,
-    old_next: usize,
-    spare: Option<Space>,
+    kept: Old,
+    promoted: Old,
+    spare: Old,
     /// The size of the old generation at which the next collection is a major one.
     threshold: usize,
     limit: usize,
@@ -62,9 +64,9 @@ impl Heap {
             nursery_start: young.start + SURVIVOR_BYTES,
             survivors: young.start..young.start,
             young,
-            old: None,
-            old_next: 0,
-            spare: None,
+            kept: Old::default(),
+            promoted: Old::default(),
+            spare: Old::default(),
             threshold: SMALLEST_GROWTH.min(limit / 2),
             limit,
             stress,
@@ -91,10 +93,8 @@ impl Heap {
         self.young.start + SURVIVOR_BYTES..self.young.end - SURVIVOR_BYTES
     }
 
-    fn old_range(&self) -> Range<usize> {
-        self.old
-            .as_ref()
-            .map_or(0..0, |old| old.start..self.old_next)
+    fn old_bytes(&self) -> usize {
+        self.kept.used.len() + self.promoted.used.len() + self.old_integers.bytes
     }
 
     pub fn allocated_since_collection(&self, next: usize) -> u64 {
@@ -144,7 +144,7 @@ impl Heap {
                 .prefer_huge_pages(self.nursery().start..self.young.end - 3 * HUGE_PAGE);
         }
         let young_bytes = used.len() + self.survivors.len();
-        let before = self.old_range();
+        let before = self.promoted.used.len();
         let emptied = [used.clone(), self.survivors.clone()];
         // SAFETY: by the caller's promise; each branch has made sure of room for the copies.
         let copied = unsafe {
@@ -153,8 +153,8 @@ impl Heap {
                 self.survivors.len()
             } else {
                 self.counts.minor_collections += 1;
-                self.copy::<false>(area, frames, handles, 0..0);
-                self.survivors.len() + self.old_next - before.end
+                self.copy::<false>(area, frames, handles);
+                self.survivors.len() + self.promoted.used.len() - before
             }
         };
         self.counts.bytes_allocated += used.len() as u64;
@@ -186,11 +186,9 @@ impl Heap {
     }
 
     fn wants_major(&self, young_bytes: usize) -> bool {
-        let old_bytes = self.old_range().len() + self.old_integers.bytes;
+        let old_bytes = self.old_bytes();
         let count = self.counts.minor_collections + self.counts.major_collections;
-        self.old
-            .as_ref()
-            .is_none_or(|old| self.old_next + young_bytes > old.end)
+        self.promoted.room() <= young_bytes
             || old_bytes >= self.threshold
             || self.stress && count.is_multiple_of(7 + old_bytes as u64 / 256)
     }
@@ -202,39 +200,35 @@ impl Heap {
         handles: &mut [Word],
         young_bytes: usize,
     ) -> Result<(), Stop> {
-        let from = self.old_range();
-        let needed = from.len() + young_bytes;
-        let wanted = (3 * needed).min(self.limit / 2).max(needed) + 2 * LARGE_NURSERY;
-        let spare = self
-            .spare
-            .take()
-            .filter(|spare| spare.bytes() >= wanted - LARGE_NURSERY);
-        let space = match spare {
-            Some(spare) => spare,
-            None => {
-                let space = Space::reserve(needed, wanted).ok_or(Stop::Heap)?;
-                space.prefer_huge_pages(space.start + HUGE_PAGE..space.end);
-                space
-            }
-        };
+        let needed = self.kept.used.len() + self.promoted.used.len() + young_bytes;
+        self.spare.empty(needed, self.limit)?;
         self.counts.major_collections += 1;
-        self.old_next = space.start;
-        let emptied = self.old.replace(space);
-        // SAFETY: the new space has room for all of the old and the young generation.
-        unsafe { self.copy::<true>(area, frames, handles, from.clone()) };
-        if self.stress {
-            // SAFETY: `emptied` still maps this range, and nothing live is left in it.
-            unsafe { poison(from.clone()) };
+        // SAFETY: the spare space has room for all of the old and the young generation.
+        unsafe { self.copy::<true>(area, frames, handles) };
+        std::mem::swap(&mut self.kept, &mut self.spare);
+        for emptied in [&mut self.spare, &mut self.promoted] {
+            if self.stress {
+                // SAFETY: the range is still mapped, and nothing live is left in it.
+                unsafe { poison(emptied.used.clone()) };
+            }
+            emptied.used.end = emptied.used.start;
+            // Near the limit, pages that are not in use go back to the system.
+            if needed > self.limit / 4 {
+                *emptied = Old::default();
+            }
         }
-        self.spare = emptied.filter(|_| from.len() <= LARGEST_SPARE);
 
         // Half of the limit is kept free to copy into. A heap that is nearly full would spend all
         // its time being collected, so that counts as full.
-        let live = self.old_range().len() + self.old_integers.bytes;
+        let live = self.old_bytes();
         let growth = (live + live / 2).max(SMALLEST_GROWTH).max(frames.bytes());
         self.threshold = (live + growth).min(self.limit / 2);
         let is_full = live + self.survivors.len() > self.limit / 16 * 7;
-        if is_full { Err(Stop::Heap) } else { Ok(()) }
+        if is_full {
+            return Err(Stop::Heap);
+        }
+        self.promoted
+            .empty(self.threshold - live + young_bytes, self.limit)
     }
 
     unsafe fn copy<const MAJOR: bool>(
@@ -242,7 +236,6 @@ impl Heap {
         area: &Area<'_>,
         frames: &impl Frames,
         handles: &mut [Word],
-        from_old: Range<usize>,
     ) {
         let nursery = self.nursery();
         let (from_young, to_start) = if self.survivors.start == self.young.start {
@@ -250,20 +243,30 @@ impl Heap {
         } else {
             (nursery.start..self.young.end, self.young.start)
         };
+        let old = if MAJOR {
+            self.spare.used.end
+        } else {
+            self.promoted.used.end
+        };
         let mut collection = Collection::<MAJOR> {
             area,
             from_young,
             nursery,
-            from_old,
+            from_old: [self.kept.used.clone(), self.promoted.used.clone()],
             survivors: Target::new(to_start..to_start + SURVIVOR_BYTES),
-            old: Target::new(self.old_next..usize::MAX),
+            old: Target::new(old..usize::MAX),
             remembered: &mut self.remembered,
             reached_globals: 0,
         };
         // SAFETY: by the caller's promise.
         unsafe { collection.run(frames, handles) };
         self.survivors = to_start..collection.survivors.next;
-        self.old_next = collection.old.next;
+        let filled = if MAJOR {
+            &mut self.spare
+        } else {
+            &mut self.promoted
+        };
+        filled.used.end = collection.old.next;
 
         let mut integers = std::mem::take(&mut self.young_integers.objects);
         self.young_integers.bytes = 0;
@@ -321,6 +324,35 @@ impl Drop for Heap {
             // SAFETY: as in `sweep`; the spaces are unmapped only after this.
             drop(unsafe { Box::from_raw(*object.add(1) as *mut IBig) });
         }
+    }
+}
+
+/// A space of the old generation.
+#[derive(Default)]
+struct Old {
+    space: Option<Space>,
+    used: Range<usize>,
+}
+
+impl Old {
+    fn room(&self) -> usize {
+        self.space.as_ref().map_or(0, |it| it.end - self.used.end)
+    }
+
+    /// Makes it an empty space of at least so many bytes.
+    fn empty(&mut self, needed: usize, limit: usize) -> Result<(), Stop> {
+        let space = match self.space.take().filter(|it| it.bytes() >= needed) {
+            Some(space) => space,
+            None => {
+                let wanted = (HEADROOM * needed).min(limit / 2).max(needed);
+                let space = Space::reserve(needed, wanted + 2 * LARGE_NURSERY).ok_or(Stop::Heap)?;
+                space.prefer_huge_pages(space.start + HUGE_PAGE..space.end);
+                space
+            }
+        };
+        self.used = space.start..space.start;
+        self.space = Some(space);
+        Ok(())
     }
 }
 
