@@ -10,7 +10,7 @@ use pcf_syntax::{IBig, Program};
 use crate::close::Closed;
 use crate::machine::Interpreter;
 use crate::readback::{Halt, OnRuntime, Parts, read_back};
-use crate::{Compiled, HAS_NATIVE, Phases, Version, bytecode, native};
+use crate::{Compiled, HAS_NATIVE, Phases, Version, bytecode, native, optimise};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Engine {
@@ -140,10 +140,9 @@ impl<'a> Runner<'a> {
     fn attempts(mut self, attempt: impl Fn(&mut Self, &Version) -> Option<Outcome>) -> Run {
         let compiled = self.compiled;
         let may_be_small = !compiled.small.closed.allows_large
-            && self
-                .inputs
-                .iter()
-                .all(|input| integer::small(input).is_some());
+            && self.inputs.iter().all(|input| {
+                integer::small(input).is_some_and(|it| optimise::STARTS.contains(&it))
+            });
         let first = may_be_small
             .then(|| attempt(&mut self, &compiled.small))
             .flatten();

@@ -26,7 +26,7 @@ pub use frame::{Frame, Live};
 use globals::Reach;
 pub use layout::Layout;
 #[cfg_attr(not(feature = "native"), allow(unused_imports))]
-pub use ranges::Ranges;
+pub use ranges::{Ranges, largest_multiplicand};
 
 /// A call passes any arguments beyond these in one object.
 const MOST_PARAMETERS: usize = 64;

@@ -6,12 +6,18 @@
 use pcf_runtime::integer::Operator;
 use pcf_runtime::word::SMALL_INTEGERS;
 
-use crate::machine::{Atom, Comparison, Dominators, Function, Operation, Transfer, Var};
+use crate::machine::{Atom, Comparison, Dominators, Function, Operation, Transfer, Type, Var};
 
 /// The least and the greatest value.
 type Bounds = (i128, i128);
 
 const SMALL: Bounds = (SMALL_INTEGERS.start as i128, SMALL_INTEGERS.end as i128 - 1);
+
+const COUNTER: Bounds = (1 - (1 << 61), (1 << 61) - 1);
+/// A product by a small constant is kept within this, or else counts as an overflow. The test for
+/// that is quicker than the exact one, and leaves room for the sum that often follows.
+const PRODUCT: i64 = 1 << 61;
+const LARGEST_FACTOR: u64 = 255;
 
 /// What is known of each arithmetic statement, by its result, where all integers are small.
 pub struct Ranges {
@@ -27,7 +33,8 @@ impl Ranges {
             is_left_natural: vec![false; count],
         };
         let dominators = Dominators::of(function);
-        let mut bounds = vec![SMALL; count];
+        let widest = |ty: &Type| if ty.is_counter { COUNTER } else { SMALL };
+        let mut bounds: Vec<_> = function.variables.iter().map(widest).collect();
         // Bounds to put back, each with the first block in which the narrower ones do not hold.
         let mut outer: Vec<(usize, Var, Bounds)> = Vec::new();
         for label in function.labels() {
@@ -59,12 +66,21 @@ impl Ranges {
                 let [left, right] = [0, 1].map(|it| get(&bounds, statement.operands[it]));
                 let (result, (least, greatest)) =
                     (statement.results[0].index(), apply(operator, left, right));
-                ranges.fits[result] = SMALL.0 <= least && greatest <= SMALL.1;
+                let fits = SMALL.0 <= least && greatest <= SMALL.1;
+                let is_guarded = !fits
+                    && operator == Operator::Multiply
+                    && statement
+                        .operands
+                        .iter()
+                        .any(|&it| largest_multiplicand(it).is_some());
+                let (floor, ceiling) = if is_guarded {
+                    (-i128::from(PRODUCT), PRODUCT.into())
+                } else {
+                    bounds[result]
+                };
+                ranges.fits[result] = fits || function[statement.results[0]].is_counter;
                 ranges.is_left_natural[result] = left.0 >= 0;
-                bounds[result] = (
-                    least.clamp(SMALL.0, SMALL.1),
-                    greatest.clamp(SMALL.0, SMALL.1),
-                );
+                bounds[result] = (least.clamp(floor, ceiling), greatest.clamp(floor, ceiling));
             }
         }
         ranges
@@ -76,6 +92,16 @@ impl Ranges {
 
     pub fn is_left_natural(&self, result: Var) -> bool {
         self.is_left_natural[result.index()]
+    }
+}
+
+/// How large an integer may be, if it is multiplied by a small constant and not known to fit.
+pub fn largest_multiplicand(factor: Atom) -> Option<i64> {
+    match factor {
+        Atom::Int(factor) if (2..=LARGEST_FACTOR).contains(&factor.unsigned_abs()) => {
+            Some(PRODUCT / factor.abs())
+        }
+        _ => None,
     }
 }
 

@@ -42,6 +42,8 @@ pub struct Constructor {
     pub fields: Vec<Shape>,
     /// Whether the program's result may hold one, which then has to be read back.
     pub is_printed: bool,
+    /// Whether it builds nothing, and its one field stands for it.
+    pub is_erased: bool,
 }
 
 impl ConstructorId {

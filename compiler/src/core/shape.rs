@@ -5,6 +5,7 @@
 
 use std::sync::Arc;
 
+use pcf_syntax::Strategy;
 use pcf_syntax::types::{DataId, Type, TypeKind, TypeVariable, Types};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -98,22 +99,37 @@ pub(super) struct Shapes<'a> {
     /// The instance being translated. A variable that is not here is `unit`.
     pub variables: FxHashMap<TypeVariable, Shape>,
     families: FxHashMap<(Former, Vec<Shape>), ConstructorId>,
-    enumerations: Vec<bool>,
+    /// That of each data type.
+    kinds: Vec<Kind>,
     printed: FxHashSet<Former>,
     pub constructors: Vec<Constructor>,
 }
 
 impl<'a> Shapes<'a> {
-    pub fn new(types: &'a Types, result: Type) -> Self {
-        let enumerations = (types.data_types.iter())
-            .map(|data| data.constructors.iter().all(|it| it.fields.is_empty()))
+    pub fn new(types: &'a Types, result: Type, strategy: Strategy) -> Self {
+        let printed = formers_in(types, result);
+        let kind = |id: DataId| match &types.data(id).constructors[..] {
+            all if all.iter().all(|it| it.fields.is_empty()) => Kind::Enum,
+            // Where fields are strict, a type that only wraps a function is that function.
+            [only]
+                if !strategy.is_lazy()
+                    && matches!(only.fields[..], [field] if matches!(types.kind(field), TypeKind::Function(..)))
+                    && !printed.contains(&Former::Data(id)) =>
+            {
+                Kind::Function
+            }
+            _ => Kind::Data,
+        };
+        let kinds = (0..types.data_types.len() as u32)
+            .map(DataId)
+            .map(kind)
             .collect();
         let mut shapes = Shapes {
             types,
             variables: FxHashMap::default(),
             families: FxHashMap::default(),
-            enumerations,
-            printed: formers_in(types, result),
+            kinds,
+            printed,
             constructors: Vec::new(),
         };
         shapes.tuple(Vec::new());
@@ -130,7 +146,7 @@ impl<'a> Shapes<'a> {
             TypeKind::Bool | TypeKind::Unit | TypeKind::Void => Kind::Enum,
             TypeKind::Function(..) => Kind::Function,
             TypeKind::Variable(variable) => self.variable(*variable).kind(),
-            TypeKind::Data(id, _) if self.enumerations[id.0 as usize] => Kind::Enum,
+            TypeKind::Data(id, _) => self.kinds[id.0 as usize],
             _ => Kind::Data,
         }
     }
@@ -204,6 +220,8 @@ impl<'a> Shapes<'a> {
             }
         };
         let first = self.declare(members, self.printed.contains(&former));
+        self.constructors[first.index()].is_erased =
+            matches!(former, Former::Data(id) if self.kinds[id.0 as usize] == Kind::Function);
         self.families.insert(key, first);
         first
     }
@@ -218,6 +236,7 @@ impl<'a> Shapes<'a> {
                 family,
                 fields,
                 is_printed,
+                is_erased: false,
             });
         }
         ConstructorId(first)

@@ -23,7 +23,7 @@ pub fn translate(source: &typed::Program, strategy: Strategy) -> Result<Program,
     let main = (source.main).ok_or_else(|| Diagnostic::error("there is no final term"))?;
     let mut translator = Translator {
         source,
-        shapes: Shapes::new(&source.types, main.result),
+        shapes: Shapes::new(&source.types, main.result, strategy),
         terms: Vec::new(),
         variables: Vec::new(),
         bindings: vec![Binding::Variable(Var(0)); source.binders.len()],

@@ -97,7 +97,7 @@ fn check_operation(
     let is = |wanted: &[Type], given: &[Type]| fits(operands, wanted).and(fits(given, results));
     match operation {
         Operation::Arithmetic(_) => is(&[Type::INT; 2], &[Type::INT]),
-        Operation::Construct(id) => is(&program[id].fields, &[data]),
+        Operation::Construct(id) => is(&program[id].fields, &[Type::value(program[id].kind)]),
         Operation::Field(id, index) => is(&[data], &[program[id].fields[index as usize]]),
         Operation::Fill(id, index) => is(&[data, program[id].fields[index as usize]], &[]),
         Operation::Call(id) => is(&program[id].parameter_types(), &program[id].results),

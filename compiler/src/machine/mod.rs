@@ -9,6 +9,7 @@
 //! Between passes a function is *tidy*: see [`Function::tidy`].
 
 mod check;
+mod choice;
 mod function;
 mod graph;
 mod interpret;
@@ -30,6 +31,7 @@ use smallvec::SmallVec;
 
 pub use crate::core::{Comparison, ConstructorId, Kind};
 pub use check::check;
+pub use choice::{MOST_CHEAP_STATEMENTS, MOST_CHOICES};
 pub use graph::{Dominators, Substitution};
 pub use interpret::Interpreter;
 pub use lower::lower;
@@ -70,6 +72,8 @@ pub struct Type {
     pub kind: Kind,
     /// Whether it may be a thunk.
     pub lazy: bool,
+    /// Whether it stays within ±2⁶¹. Only the last pass of the optimiser sets this.
+    pub is_counter: bool,
 }
 
 #[derive(Clone, Default)]
@@ -337,8 +341,16 @@ impl Static {
 impl Type {
     pub const INT: Type = Type::value(Kind::Int);
 
+    pub const fn new(kind: Kind, lazy: bool) -> Type {
+        Type {
+            kind,
+            lazy,
+            is_counter: false,
+        }
+    }
+
     pub const fn value(kind: Kind) -> Type {
-        Type { kind, lazy: false }
+        Type::new(kind, false)
     }
 
     pub fn evaluated(self) -> Type {

@@ -1,4 +1,4 @@
-//! The machine's language as text. A lazy type is marked with `~`.
+//! The machine's language as text. A lazy type is marked with `~`, and that of a counter with `#`.
 
 use std::fmt::{self, Display, Formatter};
 
@@ -92,7 +92,9 @@ impl Program {
 
 impl Display for Type {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", if self.lazy { "~" } else { "" }, self.kind)
+        let lazy = if self.lazy { "~" } else { "" };
+        let counter = if self.is_counter { "#" } else { "" };
+        write!(f, "{lazy}{counter}{}", self.kind)
     }
 }
 

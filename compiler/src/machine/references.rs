@@ -1,7 +1,7 @@
 //! Which functions refer to which: by calling, delaying or closing over them, or through a global
 //! or a static object.
 
-use super::{Atom, Function, FunctionId, Operation, Program, Static};
+use super::{Atom, Function, FunctionId, Operation, Program, Static, StaticId};
 
 #[derive(Clone)]
 pub struct References {
@@ -78,6 +78,12 @@ impl References {
     /// Each function after those that it refers to, as far as cycles allow.
     pub fn bottom_up(&self) -> impl DoubleEndedIterator<Item = FunctionId> {
         self.components.iter().flatten().copied()
+    }
+
+    /// Each after those that it holds.
+    pub fn used_statics(&self) -> impl Iterator<Item = StaticId> {
+        let all = (0..self.statics.len()).map(StaticId::new);
+        all.filter(|it| self.statics[it.index()])
     }
 
     /// A function that was added since counts as recursive.

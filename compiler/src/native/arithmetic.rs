@@ -5,12 +5,24 @@ use std::mem::offset_of;
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
-use pcf_runtime::Context;
 use pcf_runtime::integer::Operator;
+use pcf_runtime::{Context, word};
 
+use super::choice::Condition;
 use super::emitter::Emitter;
 use super::entry::Request;
+use crate::close::largest_multiplicand;
 use crate::machine::{Atom, Comparison, Kind, Var};
+
+/// What follows if a result is not a small integer.
+#[derive(Clone, Copy)]
+pub enum Overflow {
+    Impossible,
+    Leave(Block),
+    Stop,
+    /// The result is needed only if the condition holds.
+    StopIf(Condition),
+}
 
 impl Emitter<'_> {
     pub fn arithmetic(
@@ -21,18 +33,11 @@ impl Emitter<'_> {
         values: &[Value],
     ) -> Value {
         if !self.closed.allows_large {
-            let overflow = (!self.ranges.fits(result)).then(|| self.stopping(Request::Overflow));
-            return self.on_words(
-                operator,
-                operands,
-                values,
-                overflow,
-                self.ranges.is_left_natural(result),
-            );
+            return self.small(operator, result, operands, values, Overflow::Stop);
         }
         let (detour, slow) = (self.detour(true), self.block());
         self.leave_if_large(values, slow);
-        let quick = self.on_words(operator, operands, values, Some(slow), false);
+        let quick = self.on_words(operator, operands, values, Overflow::Leave(slow), false);
         let arguments = self.quickly(&detour, quick);
         self.ins().jump(detour.meeting, &arguments);
         self.begin_cold(slow);
@@ -41,6 +46,46 @@ impl Emitter<'_> {
             this.safepoint(call);
             this.get(offset_of!(Context, operands))
         })
+    }
+
+    /// Arithmetic in a run whose integers are all small.
+    pub fn small(
+        &mut self,
+        operator: Operator,
+        result: Var,
+        operands: &[Atom],
+        values: &[Value],
+        overflow: Overflow,
+    ) -> Value {
+        let overflow = if self.ranges.fits(result) {
+            Overflow::Impossible
+        } else {
+            overflow
+        };
+        self.on_words(
+            operator,
+            operands,
+            values,
+            overflow,
+            self.ranges.is_left_natural(result),
+        )
+    }
+
+    fn check(&mut self, overflows: Value, overflow: Overflow) {
+        match overflow {
+            Overflow::Impossible => {}
+            Overflow::Leave(slow) => self.leave_if(overflows, slow),
+            Overflow::Stop => {
+                let stop = self.stopping(Request::Overflow);
+                self.leave_if(overflows, stop);
+            }
+            Overflow::StopIf(condition) => self.rarely(overflows, |this| {
+                let holds = this.holds(condition);
+                this.check(holds, Overflow::Stop);
+                let rest = this.current();
+                this.cursor.func.layout.set_cold(rest);
+            }),
+        }
     }
 
     /// Cranelift lays out a branch's second target next, so the likely one is made the second.
@@ -52,11 +97,7 @@ impl Emitter<'_> {
         targets: &[Block],
         is_likely: bool,
     ) {
-        let condition = if comparison == Comparison::Equal {
-            IntCC::Equal
-        } else {
-            IntCC::SignedLessThan
-        };
+        let condition = code_of(comparison);
         let branch = |this: &mut Self, left, right| {
             let (condition, taken, next) = match is_likely {
                 true => (condition.complement(), targets[1], targets[0]),
@@ -88,19 +129,22 @@ impl Emitter<'_> {
         self.leave_if(is_large, target);
     }
 
-    /// Leaves for `overflow` if the result is not small; without one, it is known to be.
     fn on_words(
         &mut self,
         operator: Operator,
         operands: &[Atom],
         values: &[Value],
-        overflow: Option<Block>,
+        overflow: Overflow,
         is_left_natural: bool,
     ) -> Value {
         let (left, right) = (values[0], values[1]);
         let (left, right) = match (operator, operands[0], operands[1]) {
-            (Operator::Multiply, _, Atom::Int(factor)) => (left, self.word(factor)),
-            (Operator::Multiply, Atom::Int(factor), _) => (right, self.word(factor)),
+            (Operator::Multiply, _, Atom::Int(factor)) => {
+                return self.times(left, factor, overflow);
+            }
+            (Operator::Multiply, Atom::Int(factor), _) => {
+                return self.times(right, factor, overflow);
+            }
             (Operator::Multiply, ..) => (left, self.ins().sshr_imm_u(right, 1)),
             (Operator::Divide | Operator::Remainder, _, Atom::Int(divisor @ 1..)) => {
                 return self.by_constant(operator, left, 2 * divisor as u64, is_left_natural);
@@ -112,13 +156,13 @@ impl Emitter<'_> {
             }
             _ => (left, right),
         };
-        let Some(overflow) = overflow else {
+        if let Overflow::Impossible = overflow {
             return match operator {
                 Operator::Subtract => self.ins().isub(left, right),
                 Operator::Multiply => self.ins().imul(left, right),
                 _ => self.ins().iadd(left, right),
             };
-        };
+        }
         let step = match (operator, operands[0], operands[1]) {
             (Operator::Add, Atom::Int(step), _) => Some((right, 2 * step)),
             (Operator::Add, _, Atom::Int(step)) => Some((left, 2 * step)),
@@ -137,7 +181,7 @@ impl Emitter<'_> {
                 IntCC::SignedGreaterThan
             };
             let overflows = self.ins().icmp(wrong_side, after, before);
-            self.leave_if(overflows, overflow);
+            self.check(overflows, overflow);
             return after;
         }
         let (result, overflows) = match operator {
@@ -145,8 +189,39 @@ impl Emitter<'_> {
             Operator::Multiply => self.ins().smul_overflow(left, right),
             _ => self.ins().sadd_overflow(left, right),
         };
-        self.leave_if(overflows, overflow);
+        self.check(overflows, overflow);
         result
+    }
+
+    /// The multiplication that reports overflow is slow, and ties up two fixed registers.
+    fn times(&mut self, word: Value, factor: i64, overflow: Overflow) -> Value {
+        match (overflow, largest_multiplicand(Atom::Int(factor))) {
+            (Overflow::Impossible, _) => {}
+            (_, Some(largest)) => {
+                let largest = word::from_small(largest) as i64;
+                let raised = self.ins().iadd_imm_s(word, largest);
+                let is_beyond =
+                    self.ins()
+                        .icmp_imm_s(IntCC::UnsignedGreaterThan, raised, 2 * largest);
+                self.check(is_beyond, overflow);
+            }
+            _ => {
+                let factor = self.word(factor);
+                let (product, overflows) = self.ins().smul_overflow(word, factor);
+                self.check(overflows, overflow);
+                return product;
+            }
+        }
+        match factor {
+            2 | 3 | 5 | 9 => {
+                let shifted = self.ins().ishl_imm_u(word, i64::from((factor - 1).ilog2()));
+                self.ins().iadd(word, shifted)
+            }
+            1.. if factor.count_ones() == 1 => {
+                self.ins().ishl_imm_u(word, i64::from(factor.ilog2()))
+            }
+            _ => self.ins().imul_imm_s(word, factor),
+        }
     }
 
     /// Divides by a positive word with a multiplication. The complement of a negative word is not
@@ -171,7 +246,8 @@ impl Emitter<'_> {
         } else if operator == Operator::Remainder {
             return self.ins().band_imm_u(word, divisor as i64 - 1);
         } else {
-            self.ins().sshr_imm_u(word, i64::from(bits))
+            let doubled = self.ins().sshr_imm_u(word, i64::from(bits) - 1);
+            return self.ins().band_imm_s(doubled, !1);
         };
         if operator == Operator::Divide {
             return self.ins().iadd(quotient, quotient);
@@ -211,5 +287,13 @@ impl Emitter<'_> {
         };
         self.jump(meeting, &[result]);
         self.begin(meeting)[0]
+    }
+}
+
+pub fn code_of(comparison: Comparison) -> IntCC {
+    match comparison {
+        Comparison::Equal => IntCC::Equal,
+        Comparison::Less => IntCC::SignedLessThan,
+        Comparison::Greater => IntCC::SignedGreaterThan,
     }
 }

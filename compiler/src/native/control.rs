@@ -7,6 +7,8 @@ use cranelift_codegen::ir::{self, BlockCall, InstBuilder, JumpTableData, Value};
 use pcf_runtime::header;
 use pcf_runtime::word::TAG_MASK;
 
+use super::arithmetic::code_of;
+use super::choice::Condition;
 use super::emitter::{Emitter, Held, State};
 use super::entry::Request;
 use crate::machine::{Atom, ConstructorId, Exit, Label, Operation, Transfer, Var};
@@ -33,6 +35,10 @@ impl Emitter<'_> {
         });
         let (loop_ends, predecessors) = (function.loop_ends(), function.predecessors());
         for label in function.labels() {
+            // A way of a choice has been emitted with its test.
+            if self.arrivals[label.index()].is_empty() {
+                continue;
+            }
             let block = &function[label];
             let mut arguments = self.meet(label);
             if loop_ends[label.index()].is_some() {
@@ -186,6 +192,17 @@ impl Emitter<'_> {
 
     fn exit(&mut self, label: Label, exit: &Exit) {
         let values = self.values(&exit.operands);
+        match (&exit.transfer, self.choice(label)) {
+            (&Transfer::If(comparison), Some(arms)) => {
+                let condition = Condition(code_of(comparison), [values[0], values[1]]);
+                let chosen = self.choose(condition, arms);
+                self.transfer(arms[1], &self.function[arms[1]].exit, chosen);
+            }
+            _ => self.transfer(label, exit, values),
+        }
+    }
+
+    fn transfer(&mut self, label: Label, exit: &Exit, values: Vec<Value>) {
         let targets: Vec<_> = match exit.transfer {
             Transfer::Jump => Vec::new(),
             _ => exit.targets.iter().map(|_| self.block()).collect(),

@@ -5,6 +5,7 @@
 //! only on the paths that call, so a path that does not pays nothing.
 
 mod arithmetic;
+mod choice;
 mod control;
 mod emitter;
 mod entry;

@@ -20,20 +20,16 @@ pub fn run(program: &mut Program, census: &Census, policy: &mut Policy) -> bool 
         .functions()
         .for_each(|id| analysis.function(program, census, id));
     let Analysis {
-        flow,
-        fields,
-        results,
-        candidates,
-        ..
+        flow, candidates, ..
     } = analysis;
 
     let settle =
         |ty: &mut Type, node| ty.lazy && !flow.is_marked(node) && std::mem::take(&mut ty.lazy);
     let mut changed = false;
-    for (constructor, first) in program.constructors.iter_mut().zip(fields) {
-        (first..)
-            .zip(&mut constructor.fields)
-            .for_each(|(node, ty)| _ = settle(ty, Some(node)));
+    for (id, constructor) in (0..).map(ConstructorId).zip(&mut program.constructors) {
+        for (index, ty) in constructor.fields.iter_mut().enumerate() {
+            settle(ty, flow.field(id, index));
+        }
     }
     let mut candidates = candidates
         .into_iter()
@@ -48,9 +44,9 @@ pub fn run(program: &mut Program, census: &Census, policy: &mut Policy) -> bool 
         for (index, ty) in function.variables.iter_mut().enumerate() {
             is_changed |= settle(ty, flow.variable(id, Var::new(index)));
         }
-        (results[id.index()]..)
-            .zip(&mut function.results)
-            .for_each(|(node, ty)| is_changed |= settle(ty, Some(node)));
+        for (index, ty) in function.results.iter_mut().enumerate() {
+            is_changed |= settle(ty, flow.result(id, index));
+        }
         function.is_simplified &= !is_changed;
         changed |= is_changed;
     }
@@ -74,9 +70,6 @@ pub fn run(program: &mut Program, census: &Census, policy: &mut Policy) -> bool 
 struct Analysis {
     /// Marks what may be a thunk.
     flow: Flow,
-    /// The node of the first field of each constructor, and of the first result of each function.
-    fields: Vec<Node>,
-    results: Vec<Node>,
     /// For each function whose thunks may be cheap, its size with those that it makes.
     costs: Vec<Option<usize>>,
     candidates: Vec<Candidate>,
@@ -94,17 +87,6 @@ struct Candidate {
 
 impl Analysis {
     fn new(program: &Program, census: &Census, policy: &Policy) -> Analysis {
-        let mut flow = Flow::new(program);
-        let fields = program
-            .constructors
-            .iter()
-            .map(|it| flow.nodes(it.fields.len()))
-            .collect();
-        let results = program
-            .functions
-            .iter()
-            .map(|it| flow.nodes(it.results.len()))
-            .collect();
         let mut costs = vec![None; program.functions.len()];
         for id in census
             .functions()
@@ -126,9 +108,7 @@ impl Analysis {
                 .filter(|&it| it < LARGEST_CHEAP && !may_fault);
         }
         Analysis {
-            flow,
-            fields,
-            results,
+            flow: Flow::new(program),
             costs,
             candidates: Vec::new(),
             visited: 0,
@@ -164,12 +144,7 @@ impl Analysis {
             }
             let exit = &function[label].exit;
             for (position, &operand) in exit.operands.iter().enumerate() {
-                let target = match exit.transfer {
-                    Transfer::Return => Some(self.results[id.index()] + position as Node),
-                    _ => exit
-                        .jump_target()
-                        .and_then(|it| self.flow.variable(id, function[it].parameters[position])),
-                };
+                let target = self.flow.destination(id, function, exit, position);
                 self.flow.edge(self.flow.atom(id, operand), target);
             }
         }
@@ -191,18 +166,18 @@ impl Analysis {
         }
         match *operation {
             Operation::Call(callee) => {
-                (self.results[callee.index()]..)
-                    .zip(results)
-                    .for_each(|(node, &it)| flow.edge(Some(node), flow.variable(id, it)));
+                for (index, &result) in results.iter().enumerate() {
+                    flow.edge(flow.result(callee, index), flow.variable(id, result));
+                }
             }
             Operation::Construct(constructor) => {
-                (self.fields[constructor.index()]..)
-                    .zip(operands)
-                    .for_each(|(node, &it)| flow.edge(flow.atom(id, it), Some(node)));
+                for (index, &operand) in operands.iter().enumerate() {
+                    flow.edge(flow.atom(id, operand), flow.field(constructor, index));
+                }
             }
             Operation::Field(constructor, index) => {
                 flow.edge(
-                    Some(self.fields[constructor.index()] + index),
+                    flow.field(constructor, index as usize),
                     flow.variable(id, results[0]),
                 );
             }

@@ -1,12 +1,15 @@
-//! Spreads a mark along edges between the variables of the whole program.
+//! Spreads a mark along edges between the variables, results and fields of the whole program.
 
-use crate::machine::{Atom, FunctionId, Program, Var};
+use crate::machine::{Atom, ConstructorId, Exit, Function, FunctionId, Program, Transfer, Var};
 
 pub type Node = u32;
 
 pub struct Flow {
     /// The node of each function's first variable.
     firsts: Vec<Node>,
+    /// That of each function's first result, and of each constructor's first field.
+    results: Vec<Node>,
+    fields: Vec<Node>,
     /// For each node its last edge, and for each edge its target and the edge before.
     last_edges: Vec<u32>,
     edges: Vec<(Node, u32)>,
@@ -19,6 +22,8 @@ impl Flow {
     pub fn new(program: &Program) -> Flow {
         let mut flow = Flow {
             firsts: Vec::new(),
+            results: Vec::new(),
+            fields: Vec::new(),
             last_edges: Vec::new(),
             edges: Vec::new(),
             marked: Vec::new(),
@@ -27,6 +32,12 @@ impl Flow {
             .functions
             .iter()
             .map(|it| flow.nodes(it.variables.len()))
+            .collect();
+        flow.results = (program.functions.iter())
+            .map(|it| flow.nodes(it.results.len()))
+            .collect();
+        flow.fields = (program.constructors.iter())
+            .map(|it| flow.nodes(it.fields.len()))
             .collect();
         flow
     }
@@ -41,6 +52,28 @@ impl Flow {
 
     pub fn variable(&self, id: FunctionId, variable: Var) -> Option<Node> {
         Some(self.firsts[id.index()] + variable.0)
+    }
+
+    pub fn result(&self, id: FunctionId, index: usize) -> Option<Node> {
+        Some(self.results[id.index()] + index as Node)
+    }
+
+    pub fn field(&self, constructor: ConstructorId, index: usize) -> Option<Node> {
+        Some(self.fields[constructor.index()] + index as Node)
+    }
+
+    /// Where an operand of a return or a jump goes.
+    pub fn destination(
+        &self,
+        id: FunctionId,
+        function: &Function,
+        exit: &Exit,
+        index: usize,
+    ) -> Option<Node> {
+        match exit.transfer {
+            Transfer::Return => self.result(id, index),
+            _ => self.variable(id, function[exit.jump_target()?].parameters[index]),
+        }
     }
 
     /// A constant has no node, and is never marked.

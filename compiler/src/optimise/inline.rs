@@ -18,6 +18,8 @@ const LARGEST_MOVED: usize = 300;
 const LARGEST_CALLER: usize = 2000;
 /// What copies may add to a function, beyond twice its first size.
 const ALLOWANCE: usize = 300;
+/// How many times its size a copy of a recursive function takes from the allowance.
+const CYCLE_PRICE: usize = 4;
 
 #[derive(Default)]
 pub struct Inliner {
@@ -87,13 +89,16 @@ impl Inliner {
                     // Copying a stream's function into its consumer would only unroll the first cells.
                     let unrolls = census.references.is_recursive(target)
                         && !census.references.are_mutual(id, target);
-                    let is_affordable =
-                        growth <= largest.min(*allowance) && size <= LARGEST_CALLER && !unrolls;
-                    if !(is_free || is_affordable) || callee.calls(target) {
+                    // Within a cycle each copy brings further calls, which would use up any allowance.
+ let price = if census.references.is_recursive(target) { CYCLE_PRICE * growth } else { growth };
+ let is_affordable = growth <= largest && price <= *allowance && size <= LARGEST_CALLER && !unrolls;
+                    // A function that has yet to inline a wrapper may turn out to call itself.
+ let is_unsettled = || !callee.is_wrapper && callee.statements().any(|it| matches!(it.operation, Operation::Call(inner) if program[inner].is_wrapper && program[inner].calls(target)));
+ if !(is_free || is_affordable) || callee.calls(target) || is_unsettled() {
                         continue;
                     }
                     if !is_free {
-                        *allowance -= growth;
+                        *allowance -= price;
                     }
                     if !is_moved || callee.is_wrapper {
                         callee

@@ -7,14 +7,19 @@ mod accumulate;
 mod arity;
 mod base_case;
 mod census;
+mod classes;
+mod counters;
 mod dead;
+mod defunctionalise;
 mod distribute;
 mod eagerness;
 mod flatten;
 mod flow;
 mod inline;
 mod loops;
+mod merge;
 mod parameters;
+mod peel;
 mod results;
 mod simplify;
 mod sink;
@@ -29,6 +34,7 @@ mod wrapper;
 use crate::Integers;
 use crate::machine::{self, Function, FunctionId, Program};
 use census::Census;
+pub use counters::STARTS;
 use inline::Inliner;
 
 const MOST_ROUNDS: usize = 12;
@@ -45,27 +51,9 @@ pub fn optimise(program: &mut Program, integers: Integers, checks: bool) -> bool
     };
     let mut copies = specialise::Budget::for_program(optimiser.program);
     optimiser.simplify();
-    for _ in 0..MOST_ROUNDS {
-        let mut changed = optimiser.run("parameters", parameters::run);
-        changed |= optimiser.run("distributing", distribute::run);
-        changed |= optimiser.run("arity raising", |program, census| {
-            arity::run(program, census, &mut copies)
-        });
-        changed |= optimiser.run("specialising", |program, census| {
-            specialise::run(program, census, &mut copies)
-        });
-        if optimiser.program.is_lazy {
-            optimiser.run("sinking", sink::run);
-            changed |= optimiser.run("strictness", strictness::run);
-            changed |= optimiser.run("eagerness", |program, census| {
-                eagerness::run(program, census, &mut speculation)
-            });
-        }
-        changed |= optimiser.run("flattening", flatten::run);
-        changed |= optimiser.run("results", results::run);
-        if !changed {
-            break;
-        }
+    optimiser.rounds(&mut copies, &mut speculation);
+    if optimiser.run("defunctionalising", defunctionalise::run) {
+        optimiser.rounds(&mut copies, &mut speculation);
     }
     if optimiser.program.is_lazy {
         optimiser.run("speculation", |program, census| {
@@ -76,7 +64,10 @@ pub fn optimise(program: &mut Program, integers: Integers, checks: bool) -> bool
     optimiser.run("base cases", base_case::run);
     optimiser.run("loops", loops::run);
     optimiser.run("unrolling", loops::unroll);
+    optimiser.run("peeling", peel::run);
     optimiser.run("sinking", sink::run);
+    optimiser.run("merging", merge::run);
+    counters::mark(optimiser.program, &optimiser.census);
     speculation.relied
 }
 
@@ -94,6 +85,32 @@ impl<'a> Optimiser<'a> {
             program,
             inliner: Inliner::default(),
             checks,
+        }
+    }
+
+    /// Repeats the passes that open the way for one another.
+    fn rounds(&mut self, copies: &mut specialise::Budget, speculation: &mut speculate::Policy) {
+        for _ in 0..MOST_ROUNDS {
+            let mut changed = self.run("parameters", parameters::run);
+            changed |= self.run("distributing", distribute::run);
+            changed |= self.run("arity raising", |program, census| {
+                arity::run(program, census, copies)
+            });
+            changed |= self.run("specialising", |program, census| {
+                specialise::run(program, census, copies)
+            });
+            if self.program.is_lazy {
+                self.run("sinking", sink::run);
+                changed |= self.run("strictness", strictness::run);
+                changed |= self.run("eagerness", |program, census| {
+                    eagerness::run(program, census, speculation)
+                });
+            }
+            changed |= self.run("flattening", flatten::run);
+            changed |= self.run("results", results::run);
+            if !changed {
+                break;
+            }
         }
     }
 

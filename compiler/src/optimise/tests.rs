@@ -220,6 +220,41 @@ fn loops_and_contification() {
 }
 
 #[test]
+fn defunctionalising() {
+    let text = r"down n k = if n then k 0 else down (n - 1) (\r. k (r + n)); \n. down n (\r. r)";
+    pass(
+        "defunctionalise",
+        Strategy::Value,
+        text,
+        defunctionalise::run,
+    );
+}
+
+#[test]
+fn peeling_quick_cases() {
+    let text = r"data Term = Zero | Number int | Minus Term Term
+eval t = case t of Zero -> 0 | Number n -> n | Minus a b -> eval a - eval b
+\n. eval (if n then Zero else Minus (Number n) Zero)";
+    pass("peel", Strategy::Value, text, peel::run);
+}
+
+#[test]
+fn merging_branches() {
+    let text = r"f n a b = if n then a else if a < b then 1 + f (n - 1) a b else 1 + f (n - 1) b a
+\n. f n n (n * n)";
+    pass("merge", Strategy::Value, text, merge::run);
+}
+
+#[test]
+fn counters_move_by_small_steps_only() {
+    let text = r"f n up far = if n then (up, far) else f (n - 1) (up + 2) (far + n); \n. f n 0 0";
+    pass("counters", Strategy::Value, text, |program, census| {
+        counters::mark(program, census);
+        false
+    });
+}
+
+#[test]
 fn a_thunk_that_is_its_operand_stays_as_evaluated_as_that() {
     let text = r"f _ [_, _, _] = 0; f x (_ :: r) = f (case 0 of _ -> x) r
 go (_, y) = go (0, f y [])

@@ -42,10 +42,7 @@ impl Lowering<'_> {
             if self.program.shares
                 && matches!(self.bindings[variable.index()], Binding::Recomputed(_))
             {
-                let thunk = self.fresh(Type {
-                    kind: self.core[term].kind,
-                    lazy: true,
-                });
+                let thunk = self.fresh(Type::new(self.core[term].kind, true));
                 self.bindings[variable.index()] = Binding::Atom(Atom::Var(thunk));
                 knots.push((variable, (thunk, id)));
             }
@@ -95,10 +92,7 @@ impl Lowering<'_> {
             is_printed: false,
         });
 
-        let knot = self.fresh(Type {
-            kind: Kind::Data,
-            lazy: true,
-        });
+        let knot = self.fresh(Type::new(Kind::Data, true));
         let builder = self.declare(
             self.inner_name("knot"),
             self.program[thunks[0].1].span,

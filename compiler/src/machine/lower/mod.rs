@@ -57,15 +57,13 @@ fn constructors(core: &core::Program, strategy: Strategy) -> Vec<Constructor> {
             family,
             fields: shapes,
             is_printed,
+            ..
         } = constructor.clone();
         if index == family.start as usize {
             let is_enum = family.clone().all(|it| all[it as usize].fields.is_empty());
             kind = if is_enum { Kind::Enum } else { Kind::Data };
         }
-        let field = |shape: Shape| Type {
-            kind: shape.kind(),
-            lazy: strategy.is_lazy(),
-        };
+        let field = |shape: Shape| Type::new(shape.kind(), strategy.is_lazy());
         let fields = shapes.iter().flat_map(fields).map(field).collect();
         Constructor {
             name,
@@ -274,10 +272,7 @@ impl Lowering<'_> {
             return self.value(id);
         }
         let term = &self.core[id];
-        let lazy = Type {
-            kind: term.kind,
-            lazy: true,
-        };
+        let lazy = Type::new(term.kind, true);
         match &term.form {
             Form::Variable(variable) => self.variable(*variable),
             Form::Int(_) | Form::Lambda(..) | Form::Construct(..) | Form::Prepend(..) => {
@@ -325,7 +320,7 @@ impl Lowering<'_> {
             ),
             Binding::Recomputed(id) => (true, Operation::Delay(id)),
         };
-        self.emit(Type { kind, lazy }, operation, &[])
+        self.emit(Type::new(kind, lazy), operation, &[])
     }
 
     fn evaluate(&mut self, variable: core::Var) -> Atom {
@@ -404,7 +399,15 @@ impl Lowering<'_> {
             .collect()
     }
 
+    /// The constructor of a knot is not among those of the core.
+    fn is_erased(&self, constructor: ConstructorId) -> bool {
+        (self.core.constructors.get(constructor.index())).is_some_and(|it| it.is_erased)
+    }
+
     fn construct(&mut self, constructor: ConstructorId, fields: &[Atom]) -> Atom {
+        if self.is_erased(constructor) {
+            return fields[0];
+        }
         let mut stored = Atoms::new();
         for (&field, flat) in fields.iter().zip(self.flat_tuples(constructor)) {
             match flat {
@@ -421,6 +424,9 @@ impl Lowering<'_> {
     }
 
     fn field(&mut self, object: Atom, constructor: ConstructorId, index: usize) -> Atom {
+        if self.is_erased(constructor) {
+            return object;
+        }
         if let Atom::Static(id) = object
             && self.program[id].operation() == Some(Operation::Construct(constructor))
         {
@@ -451,10 +457,7 @@ impl Lowering<'_> {
     fn parameters(&mut self, variables: &[core::Var]) -> Vec<Var> {
         let bind = |variable: &core::Var| {
             let kind = self.core.variables[variable.index()].kind;
-            let parameter = self.fresh(Type {
-                kind,
-                lazy: self.strategy.is_lazy(),
-            });
+            let parameter = self.fresh(Type::new(kind, self.strategy.is_lazy()));
             self.bindings[variable.index()] = Binding::Atom(Atom::Var(parameter));
             parameter
         };
