@@ -64,7 +64,8 @@ fn panel(table: &Table, unit: f64) -> String {
             (y + 11.0, LABEL_WIDTH - 6.0, LABEL_WIDTH + length + 4.0);
         text += &format!(
             "<text class=\"name\" x=\"{name_end}\" y=\"{baseline}\">{name}</text>\
-             <rect class=\"{class}\" x=\"{LABEL_WIDTH}\" y=\"{y}\" width=\"{length:.1}\" height=\"14\"/>\
+             <rect class=\"{class}\" x=\"{LABEL_WIDTH}\" y=\"{y}\" \
+             width=\"{length:.1}\" height=\"14\"/>\
              <text x=\"{bar_end:.1}\" y=\"{baseline}\">{ratio:.2}</text>\n"
         );
     }

@@ -67,8 +67,9 @@ pub fn tables(rows: &[Row]) -> Vec<Table> {
 
 pub fn markdown(tables: &[Table], runs: u32) -> String {
     let mut text = format!(
-        "Times are whole-process CPU seconds, the best of {runs}; those of `pcf` include compiling. \
-         The ratio is to the fastest peer, and the peer's memory is that peer's peak when tuned.\n"
+        "Times are whole-process CPU seconds, the best of {runs}; those of `pcf` include \
+         compiling. The ratio is to the fastest peer, and the peer's memory is that peer's peak \
+         when tuned.\n"
     );
     let row = |cells: &[String]| format!("| {} |\n", cells.join(" | "));
     let seconds = |time: &Duration| format!("{:.3}", time.as_secs_f64());
