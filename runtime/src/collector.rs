@@ -258,9 +258,9 @@ impl<const MAJOR: bool> Collection<'_, MAJOR> {
         };
         let copy = target.next as *mut Word;
         target.next += bytes;
-        // SAFETY: the target has room, as checked or as promised for `old`. Every space is followed by
-        // memory that is mapped, and the words after the copy are free. The volatile write keeps a
-        // short loop from becoming a call.
+        // SAFETY: the target has room, as checked or as promised for `old`. Every space is followed
+        // by memory that is mapped, and the words after the copy are free. The volatile write keeps
+        // a short loop from becoming a call.
         unsafe {
             copy.copy_from(object, AT_ONCE);
             for index in AT_ONCE..words {

@@ -16,8 +16,8 @@ pub(crate) struct Space {
 }
 
 impl Space {
-    /// Reserves `wanted` bytes or, where the system refuses that, fewer, down to `needed`. At least a
-    /// page after the end is mapped too.
+    /// Reserves `wanted` bytes or, where the system refuses that, fewer, down to `needed`. At least
+    /// a page after the end is mapped too.
     pub fn reserve(needed: usize, wanted: usize) -> Option<Space> {
         let mut bytes = wanted
             .clamp(needed, needed.max(1 << 46))

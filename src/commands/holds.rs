@@ -151,7 +151,8 @@ fn to_json(system: &System, formula: &Formula, answer: &Answer) -> Value {
     let mut whole = json!({"holds": answer.holds});
     if let Some(Witness { path, ending }) = &answer.witness {
         let steps = path.iter().map(|edge| {
-            json!({"label": system.lts.labels.name(edge.label), "state": (system.name)(edge.target)})
+            let label = system.lts.labels.name(edge.label);
+            json!({"label": label, "state": (system.name)(edge.target)})
         });
         whole["path"] = steps.collect();
         match ending {

@@ -37,7 +37,8 @@ pub struct Closed {
     pub program: Program,
     /// The functions that need code, each with its frame.
     pub functions: Vec<(FunctionId, Frame)>,
-    /// Entry 0 is that of black holes, and entry `n`, up to 5, applies any closure to `n` arguments.
+    /// Entry 0 is that of black holes, and entry `n`, up to 5, applies any closure to `n`
+    /// arguments.
     pub entries: Vec<FunctionId>,
     pub data: Data,
     pub sites: Sites,
@@ -156,7 +157,10 @@ pub fn close(
 fn too_wide(span: Span) -> Diagnostic {
     Diagnostic::error("this holds too many values at once")
         .at(span, "")
-        .note("the limit for one tuple, one constructor or the live variables of one function is 32,000")
+        .note(
+            "the limit for one tuple, one constructor or the live variables of one function \
+             is 32,000",
+        )
         .hint("a list may be of any length")
 }
 

@@ -72,7 +72,8 @@ impl Translator<'_> {
         })
     }
 
-    /// `let (x, (y, z)) = t in u`  ⇒  `let p = (case t of (x, (y, z)) -> (x, y, z)) in let x = #1 p in ...`
+    /// `let (x, (y, z)) = t in u`  ⇒
+    /// `let p = (case t of (x, (y, z)) -> (x, y, z)) in let x = #1 p in ...`
     pub fn let_pattern(
         &mut self,
         pattern: PatternId,

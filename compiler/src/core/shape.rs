@@ -108,12 +108,13 @@ pub(super) struct Shapes<'a> {
 impl<'a> Shapes<'a> {
     pub fn new(types: &'a Types, result: Type, strategy: Strategy) -> Self {
         let printed = formers_in(types, result);
+        let is_function = |ty| matches!(types.kind(ty), TypeKind::Function(..));
         let kind = |id: DataId| match &types.data(id).constructors[..] {
             all if all.iter().all(|it| it.fields.is_empty()) => Kind::Enum,
             // Where fields are strict, a type that only wraps a function is that function.
             [only]
                 if !strategy.is_lazy()
-                    && matches!(only.fields[..], [field] if matches!(types.kind(field), TypeKind::Function(..)))
+                    && matches!(only.fields[..], [field] if is_function(field))
                     && !printed.contains(&Former::Data(id)) =>
             {
                 Kind::Function

@@ -12,7 +12,8 @@ use super::{Arm, Comparison, ConstructorId, Form, Kind, TermId, Var};
 /// How many elements of a list literal one function builds.
 const LIST_CHUNK: usize = 64;
 
-/// A function of more gives another, since each partial application copies all the arguments so far.
+/// A function of more gives another, since each partial application copies all the arguments so
+/// far.
 const MOST_PARAMETERS: usize = 32;
 
 impl Translator<'_> {

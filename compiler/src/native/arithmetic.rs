@@ -274,7 +274,8 @@ impl Emitter<'_> {
         let quotient = self.ins().sdiv(left, right);
         let multiple = self.ins().imul(quotient, right);
         let remainder = self.ins().isub(left, multiple);
-        // All ones if the processor rounded up: there is a remainder, whose sign is not the divisor's.
+        // All ones if the processor rounded up: there is a remainder, whose sign is not the
+        // divisor's.
         let signs = self.ins().bxor(remainder, right);
         let differ = self.ins().sshr_imm_u(signs, 63);
         let rounded_up = self.ins().select(remainder, differ, remainder);

@@ -262,7 +262,8 @@ impl Emitter<'_> {
         let boxed = layouts[cases[0].index()].pointers;
         let counts = [program[cases[0]].family.len() - boxed, boxed];
         let has_tags = !cases.iter().any(|it| layouts[it.index()].shares_tag);
-        // The constructors that are not pointers and those that are, each by the key that tells them apart.
+        // The constructors that are not pointers and those that are, each by the key that tells
+        // them apart.
         let mut sides = [Vec::new(), Vec::new()];
         for (&id, &target) in cases.iter().zip(targets) {
             let tag = layouts[id.index()].tag;

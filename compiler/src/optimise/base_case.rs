@@ -28,6 +28,7 @@ pub fn run(program: &mut Program, census: &Census) -> bool {
         wrapper[rest] = Block::default();
         wrapper.tail_call(rest, Operation::Call(worker), &atoms(wrapper.parameters()));
         wrapper.touch();
+        wrapper.compact();
         program[id] = wrapper;
         program[worker][start].exit = Exit::jump(rest, &[]);
         program[worker].touch();

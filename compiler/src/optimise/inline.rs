@@ -86,15 +86,10 @@ impl Inliner {
                         && growth <= LARGEST_MOVED
                         && size <= LARGEST_CALLER;
                     let is_free = is_moved || callee.is_wrapper || growth <= TINY;
-                    // Copying a stream's function into its consumer would only unroll the first cells.
-                    let unrolls = census.references.is_recursive(target)
-                        && !census.references.are_mutual(id, target);
-                    // Within a cycle each copy brings further calls, which would use up any allowance.
- let price = if census.references.is_recursive(target) { CYCLE_PRICE * growth } else { growth };
- let is_affordable = growth <= largest && price <= *allowance && size <= LARGEST_CALLER && !unrolls;
-                    // A function that has yet to inline a wrapper may turn out to call itself.
- let is_unsettled = || !callee.is_wrapper && callee.statements().any(|it| matches!(it.operation, Operation::Call(inner) if program[inner].is_wrapper && program[inner].calls(target)));
- if !(is_free || is_affordable) || callee.calls(target) || is_unsettled() {
+                    let price = price(census, id, target, growth);
+                    let is_affordable =
+                        growth <= largest && price <= *allowance && size <= LARGEST_CALLER;
+                    if !(is_free || is_affordable) || calls_itself(program, target) {
                         continue;
                     }
                     if !is_free {
@@ -118,6 +113,29 @@ impl Inliner {
             changed
         })
     }
+}
+
+/// What a copy of so large a callee takes from the caller's allowance.
+fn price(census: &Census, caller: FunctionId, callee: FunctionId, size: usize) -> usize {
+    if !census.references.is_recursive(callee) {
+        size
+    } else if census.references.are_mutual(caller, callee) {
+        // Each copy brings further calls, which would use up any allowance.
+        CYCLE_PRICE * size
+    } else {
+        // Copying a stream's function into its consumer would only unroll the first cells.
+        usize::MAX
+    }
+}
+
+/// Directly, or through a wrapper that it has yet to inline.
+fn calls_itself(program: &Program, id: FunctionId) -> bool {
+    let is_own_wrapper =
+        |it: FunctionId| !program[id].is_wrapper && program[it].is_wrapper && program[it].calls(id);
+    program[id].statements().any(|it| match it.operation {
+        Operation::Call(callee) => callee == id || is_own_wrapper(callee),
+        _ => false,
+    })
 }
 
 impl Function {

@@ -1,7 +1,8 @@
 //! Makes a loop of a function's tail calls to itself, and unrolls its other calls to itself.
 //!
 //! ```text
-//! f n k = if n < k then f (n + 1) k else n   ⇒   f m k = jump l m;  l n: if n < k then jump l (n + 1) ...
+//! f n k = if n < k then f (n + 1) k else n
+//!     ⇒   f m k = jump l m;  l n: if n < k then jump l (n + 1) ...
 //! ```
 //!
 //! A function that is only a loop is no longer recursive. Inlining it makes it a join point of its

@@ -140,5 +140,6 @@ fn keeping(function: &Function, id: FunctionId, is_kept: &[bool]) -> Function {
         }
     }
     copy.tidy();
+    copy.compact();
     copy
 }

@@ -6,7 +6,8 @@
 //! ```
 //!
 //! A variable is *demanded* at a point if, from there, the function means ⊥ whenever the variable
-//! does. So evaluating it first changes at most which ⊥ it is. A way that faults demands everything.
+//! does. So evaluating it first changes at most which ⊥ it is. A way that faults demands
+//! everything.
 
 use rustc_hash::FxHashMap;
 

@@ -117,7 +117,8 @@ fn arity_raising() {
 
 #[test]
 fn strictness_spares_what_may_be_unused() {
-    let text = r"f n total spare = if n then total else if n == 7 then total + spare else f (n - 1) (total + n) spare; \n. f n 0 (1 / n)";
+    let text = "f n total spare = if n then total else if n == 7 then total + spare \
+                else f (n - 1) (total + n) spare; \\n. f n 0 (1 / n)";
     pass("strictness", Strategy::Need, text, strictness::run);
 }
 

@@ -1,7 +1,8 @@
 //! Lets a jump skip a test whose answer it knows. This is case-of-case.
 //!
 //! ```text
-//! if x < y then jump j true else jump j false;  j b: if b then A else B   ⇒   if x < y then A else B
+//! if x < y then jump j true else jump j false;  j b: if b then A else B
+//!     ⇒   if x < y then A else B
 //! ```
 //!
 //! The branches become join points, so no code is copied.

@@ -10,7 +10,8 @@ use crate::bytecode::assembler::Place;
 use crate::close::Closed;
 use crate::machine::{Atom, Comparison, ConstructorId, Exit, Label, Transfer};
 
-/// A switch with up to so many ways tests them in turn. A type that holds a bare closure has no more.
+/// A switch with up to so many ways tests them in turn. A type that holds a bare closure has no
+/// more.
 const LONGEST_CHAIN: usize = pcf_runtime::word::CONSTRUCTOR_TAGS.len();
 
 impl Emitter<'_> {
@@ -156,7 +157,8 @@ impl Emitter<'_> {
             let otherwise = if arms.len() < targets.len() {
                 targets[arms.len()]
             } else {
-                // The test for the following block goes last, so that it fuses with the loads there.
+                // The test for the following block goes last, so that it fuses with the loads
+                // there.
                 arms.remove(
                     arms.iter()
                         .rposition(|it| it.1 != self.following)
