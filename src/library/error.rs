@@ -1,3 +1,5 @@
+//! Why a program was refused, or gave no value.
+
 use std::fmt;
 use std::sync::Arc;
 

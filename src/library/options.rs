@@ -1,3 +1,5 @@
+//! How a program is compiled and run.
+
 use crate::engine::Engine;
 use crate::settings::Settings;
 

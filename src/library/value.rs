@@ -1,3 +1,5 @@
+//! The integers that go into a program, and the value that comes out.
+
 use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
