@@ -77,6 +77,8 @@ pub enum Instruction {
     UnlessLessWord { left: R, word: Word, offset: Offset },
     /// Jumps if forcing `value` would run code.
     IfPending { value: R, offset: Offset },
+    /// Jumps if `value & mask == tag`.
+    IfTag { value: R, mask: u8, tag: u8, offset: Offset },
     /// Jumps unless `value & mask == tag`.
     UnlessTag { value: R, mask: u8, tag: u8, offset: Offset },
     /// Jumps unless `value` points to the constructor with this index.
@@ -166,6 +168,7 @@ impl Instruction {
             | IfLessWord { offset, .. }
             | UnlessLessWord { offset, .. }
             | IfPending { offset, .. }
+            | IfTag { offset, .. }
             | UnlessTag { offset, .. }
             | UnlessIndex { offset, .. }
             | UnpackJump { offset, .. }

@@ -7,6 +7,7 @@ use pcf_runtime::integer::{self, Operator};
 use pcf_runtime::word::{self, WORD_BYTES, Word};
 use pcf_runtime::{Data, Engine, Frames, Runtime, Stop};
 
+use crate::lane::Lane;
 use crate::{Bytecode, Instruction, Register};
 
 impl Engine for Bytecode {
@@ -123,6 +124,7 @@ unsafe fn run<const LARGE: bool>(
     let limit = bottom + runtime.stack_bytes();
     let mut frame = bottom as *mut Word;
     let mut pc = code;
+    let mut lane;
 
     // SAFETY: the compiler's code names only registers of its frame, which the stack's margin
     // holds; it jumps only to instructions; and its types make each word what its use expects.
@@ -157,14 +159,22 @@ unsafe fn run<const LARGE: bool>(
         macro_rules! next {
             ($($effect:expr),*) => {{ $($effect;)* pc = pc.add(1); }};
         }
+        macro_rules! load {
+            ($($effect:expr),*) => { next!($($effect,)* lane = Lane::Load) };
+        }
+        macro_rules! jump {
+            ($offset:expr) => {
+                (pc, lane) = (pc.offset($offset as isize), Lane::Jump)
+            };
+        }
         // The hint keeps this a branch. As a conditional move it would stall the next fetch.
         macro_rules! jump_if {
             ($condition:expr, $offset:expr) => {
                 if $condition {
-                    pc = pc.offset($offset as isize);
+                    (pc, lane) = (pc.offset($offset as isize), Lane::Taken);
                     std::arch::asm!("", options(nomem, nostack, preserves_flags));
                 } else {
-                    pc = pc.add(1);
+                    (pc, lane) = (pc.add(1), Lane::NotTaken);
                 }
             };
         }
@@ -179,7 +189,7 @@ unsafe fn run<const LARGE: bool>(
                     }
                     None => return Err(Stop::Overflow),
                 };
-                next!(r!($to) = result)
+                next!(r!($to) = result, lane = Lane::Arithmetic)
             }};
             ($operator:ident, $to:expr, $left:expr, $right:expr) => {
                 arithmetic!($operator, $to, $left, $right, |l, r| Operator::$operator
@@ -194,7 +204,7 @@ unsafe fn run<const LARGE: bool>(
                 }
                 let object = (*context).next as *mut Word;
                 (*context).next += bytes;
-                *object = $header;
+                (*object, lane) = ($header, Lane::Allocation);
                 object
             }};
         }
@@ -210,7 +220,7 @@ unsafe fn run<const LARGE: bool>(
         macro_rules! push_frame {
             ($to:expr, $shift:expr, [$($argument:expr),*]) => {{
                 let arguments: [Word; _] = [$($argument),*];
-                frame = frame.add($shift as usize);
+                (frame, lane) = (frame.add($shift as usize), Lane::Call);
                 if frame as usize > limit {
                     std::hint::cold_path();
                     return Err(Stop::Stack);
@@ -258,7 +268,7 @@ unsafe fn run<const LARGE: bool>(
                 let value: Word = $value;
                 let (bytes, shift, to) = unlink(*frame.sub(1));
                 (pc, frame) = (code.byte_add(bytes), frame.sub(shift));
-                r!(to) = value;
+                (r!(to), lane) = (value, Lane::Return);
             }};
         }
 
@@ -266,6 +276,7 @@ unsafe fn run<const LARGE: bool>(
         (*frame.sub(1), r!(0)) = (link(0, 2, 0), thunk);
         pc = pc.with_addr(entry!(header::entry(*word::object(thunk))) as usize);
         loop {
+            lane = Lane::Other;
             match *pc {
                 Halt => return Ok(r!(0)),
                 Move { to, from } => next!(r!(to) = r!(from)),
@@ -277,7 +288,7 @@ unsafe fn run<const LARGE: bool>(
                 }
                 Constant { to, word } => next!(r!(to) = word),
                 Static { to, at } => next!(r!(to) = context as Word + Word::from(at)),
-                Global { to, at } => next!(r!(to) = field!(context as Word, at)),
+                Global { to, at } => load!(r!(to) = field!(context as Word, at)),
 
                 Add { to, left, right } => arithmetic!(Add, to, left, r!(right)),
                 Subtract { to, left, right } => arithmetic!(Subtract, to, left, r!(right)),
@@ -299,9 +310,10 @@ unsafe fn run<const LARGE: bool>(
                     ))
                 }
 
-                Jump { offset } => pc = pc.offset(offset as isize),
+                Jump { offset } => jump!(offset),
                 MoveJump { to, from, offset } => {
-                    (r!(to), pc) = (r!(from), pc.offset(offset as isize))
+                    r!(to) = r!(from);
+                    jump!(offset)
                 }
                 Move2Jump {
                     ref to,
@@ -309,7 +321,7 @@ unsafe fn run<const LARGE: bool>(
                     offset,
                 } => {
                     (0..2).for_each(|it| r!(to[it]) = r!(from[it]));
-                    pc = pc.offset(offset as isize);
+                    jump!(offset);
                 }
                 IfEqual {
                     left,
@@ -354,6 +366,12 @@ unsafe fn run<const LARGE: bool>(
                 IfPending { value, offset } => {
                     jump_if!(word::evaluated(r!(value)).is_none(), offset)
                 }
+                IfTag {
+                    value,
+                    mask,
+                    tag,
+                    offset,
+                } => jump_if!(r!(value) as u8 & mask == tag, offset),
                 UnlessTag {
                     value,
                     mask,
@@ -386,7 +404,7 @@ unsafe fn run<const LARGE: bool>(
                     let Jump { offset } = *pc else {
                         std::hint::unreachable_unchecked()
                     };
-                    pc = pc.offset(offset as isize);
+                    jump!(offset);
                 }
                 Unpack {
                     object,
@@ -397,9 +415,9 @@ unsafe fn run<const LARGE: bool>(
                     offset,
                 } => match r!(object) {
                     object if object as u8 & mask == tag => {
-                        next!((0..2).for_each(|it| r!(to[it]) = field!(object, at[it])))
+                        load!((0..2).for_each(|it| r!(to[it]) = field!(object, at[it])))
                     }
-                    _ => pc = pc.offset(offset as isize),
+                    _ => jump!(offset),
                 },
                 UnpackJump {
                     object,
@@ -411,19 +429,19 @@ unsafe fn run<const LARGE: bool>(
                 } => match r!(object) {
                     object if object as u8 & mask == tag => {
                         (0..2).for_each(|it| r!(to[it]) = field!(object, at[it]));
-                        pc = pc.offset(offset as isize);
+                        jump!(offset);
                     }
                     _ => next!(),
                 },
 
-                Load { to, object, at } => next!(r!(to) = field!(r!(object), at)),
+                Load { to, object, at } => load!(r!(to) = field!(r!(object), at)),
                 Load2 {
                     ref to,
                     object,
                     ref at,
                 } => {
                     let object = r!(object);
-                    next!((0..2).for_each(|it| r!(to[it]) = field!(object, at[it])))
+                    load!((0..2).for_each(|it| r!(to[it]) = field!(object, at[it])))
                 }
                 Load3 {
                     ref to,
@@ -431,7 +449,7 @@ unsafe fn run<const LARGE: bool>(
                     ref at,
                 } => {
                     let object = r!(object);
-                    next!((0..3).for_each(|it| r!(to[it]) = field!(object, at[it])))
+                    load!((0..3).for_each(|it| r!(to[it]) = field!(object, at[it])))
                 }
                 Store { object, from, at } => {
                     next!(store!(&raw mut field!(r!(object), at), r!(from)))
@@ -561,6 +579,7 @@ unsafe fn run<const LARGE: bool>(
                 CountMade => next!((*context).thunks_made += 1),
                 CountForced => next!((*context).thunks_forced += 1),
             }
+            lane.pass();
         }
     }
 }

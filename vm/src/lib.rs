@@ -7,6 +7,7 @@
 
 mod instruction;
 mod interpreter;
+mod lane;
 
 use pcf_runtime::Safepoints;
 

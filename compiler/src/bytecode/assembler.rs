@@ -1,9 +1,10 @@
-//! Collects instructions, fuses neighbours into one, and fills in the offsets.
+//! Collects instructions, shortens them, and fills in the offsets.
 
 use pcf_runtime::Safepoints;
 use pcf_vm::Instruction::{self, *};
 use pcf_vm::{Bytecode, Offset, Register};
 
+use super::peephole::{fuse, inverse, shortcut};
 use crate::machine::FunctionId;
 
 /// A position in the code that may not be known yet. The first are those of the functions.
@@ -37,6 +38,14 @@ impl Assembler {
     }
 
     pub fn define(&mut self, place: Place) {
+        // A branch over a jump is the opposite branch.
+        if let [.., branch, Jump { offset }] = &mut self.code[self.barrier..]
+            && let Some((opposite, target)) = inverse(*branch, *offset)
+            && target == place
+        {
+            *branch = opposite;
+            self.code.pop();
+        }
         self.positions[place as usize] = self.code.len() as u32;
         self.barrier = self.code.len();
     }
@@ -111,8 +120,29 @@ impl Assembler {
         }
     }
 
+    /// Last to first, so that a chain of forward jumps becomes one. A table keeps its `Jump`s.
+    fn take_shortcuts(&mut self) {
+        let mut is_in_table = vec![false; self.code.len()];
+        for (position, instruction) in self.code.iter().enumerate() {
+            if let Switch { count, .. } = *instruction {
+                is_in_table[position + 1..][..=count as usize].fill(true);
+            }
+        }
+        for position in (0..self.code.len()).rev() {
+            let mut jump = self.code[position];
+            if let Some(&mut place) = jump.offset_mut()
+                && let Some(shorter) =
+                    shortcut(jump, self.code[self.positions[place as usize] as usize])
+                && (!is_in_table[position] || matches!(shorter, Jump { .. }))
+            {
+                self.code[position] = shorter;
+            }
+        }
+    }
+
     /// Also gives where each function begins.
     pub fn finish(mut self, entries: &[FunctionId], allows_large: bool) -> (Bytecode, Vec<u32>) {
+        self.take_shortcuts();
         for (position, instruction) in self.code.iter_mut().enumerate() {
             if let Some(offset) = instruction.offset_mut() {
                 *offset = self.positions[*offset as usize] as Offset - position as Offset;
@@ -137,177 +167,4 @@ impl Assembler {
             positions,
         )
     }
-}
-
-fn fuse(first: Instruction, second: Instruction) -> Option<Instruction> {
-    Some(match (first, second) {
-        (Move { to: a, from: x }, Move { to, from }) => Move2 {
-            to: [a, to],
-            from: [x, from],
-        },
-        (
-            Move2 {
-                to: [a, b],
-                from: [x, y],
-            },
-            Move { to, from },
-        ) => Move3 {
-            to: [a, b, to],
-            from: [x, y, from],
-        },
-        (Move { to, from }, Jump { offset }) => MoveJump { to, from, offset },
-        (Move2 { to, from }, Jump { offset }) => Move2Jump { to, from, offset },
-        (
-            Load {
-                to: a,
-                object: x,
-                at: p,
-            },
-            Load { to, object, at },
-        ) if x == object && a != object => Load2 {
-            to: [a, to],
-            object,
-            at: [p.try_into().ok()?, at.try_into().ok()?],
-        },
-        (
-            Load2 {
-                to: [a, b],
-                object: x,
-                at: [p, q],
-            },
-            Load { to, object, at },
-        ) if x == object && b != object => Load3 {
-            to: [a, b, to],
-            object,
-            at: [p, q, at.try_into().ok()?],
-        },
-        (
-            UnlessTag {
-                value,
-                mask,
-                tag,
-                offset,
-            },
-            Load { to, object, at },
-        ) if value == object => Unpack {
-            object,
-            mask,
-            tag,
-            to: [to; 2],
-            at: [at.try_into().ok()?; 2],
-            offset,
-        },
-        (
-            Unpack {
-                object: x,
-                mask,
-                tag,
-                to: [a, b],
-                at: [p, q],
-                offset,
-            },
-            Load { to, object, at },
-        ) if x == object && (a, p) == (b, q) && a != object => Unpack {
-            object,
-            mask,
-            tag,
-            to: [a, to],
-            at: [p, at.try_into().ok()?],
-            offset,
-        },
-        _ => return None,
-    })
-}
-
-/// The branch that jumps just when this one does not, and the place where this one does.
-fn inverse(branch: Instruction, offset: Place) -> Option<(Instruction, Place)> {
-    Some(match branch {
-        IfEqual {
-            left,
-            right,
-            offset: exit,
-        } => (
-            UnlessEqual {
-                left,
-                right,
-                offset,
-            },
-            exit,
-        ),
-        UnlessEqual {
-            left,
-            right,
-            offset: exit,
-        } => (
-            IfEqual {
-                left,
-                right,
-                offset,
-            },
-            exit,
-        ),
-        IfLess {
-            left,
-            right,
-            offset: exit,
-        } => (
-            UnlessLess {
-                left,
-                right,
-                offset,
-            },
-            exit,
-        ),
-        UnlessLess {
-            left,
-            right,
-            offset: exit,
-        } => (
-            IfLess {
-                left,
-                right,
-                offset,
-            },
-            exit,
-        ),
-        IfEqualWord {
-            left,
-            word,
-            offset: exit,
-        } => (UnlessEqualWord { left, word, offset }, exit),
-        UnlessEqualWord {
-            left,
-            word,
-            offset: exit,
-        } => (IfEqualWord { left, word, offset }, exit),
-        IfLessWord {
-            left,
-            word,
-            offset: exit,
-        } => (UnlessLessWord { left, word, offset }, exit),
-        UnlessLessWord {
-            left,
-            word,
-            offset: exit,
-        } => (IfLessWord { left, word, offset }, exit),
-        Unpack {
-            object,
-            mask,
-            tag,
-            to,
-            at,
-            offset: exit,
-        } => (
-            UnpackJump {
-                object,
-                mask,
-                tag,
-                to,
-                at,
-                offset,
-            },
-            exit,
-        ),
-        _ => return None,
-    })
 }

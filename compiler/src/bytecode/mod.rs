@@ -2,6 +2,9 @@
 
 mod assembler;
 mod emit;
+mod peephole;
+#[cfg(test)]
+mod tests;
 
 use std::fmt::Write;
 
