@@ -119,6 +119,10 @@ impl Block {
         statements.chain(&self.exit.operands).copied()
     }
 
+    pub fn is_pure(&self) -> bool {
+        self.statements.iter().all(|it| it.operation.is_pure())
+    }
+
     pub fn operands_mut(&mut self) -> impl Iterator<Item = &mut Atom> {
         let statements = self.statements.iter_mut().flat_map(|it| &mut it.operands);
         statements.chain(&mut self.exit.operands)

@@ -40,15 +40,14 @@ pub fn run(program: &mut Program, census: &Census) -> bool {
 /// Which way of its first test a function returns at once, if it calls itself and waits.
 fn base_case(function: &Function, id: FunctionId) -> Option<usize> {
     let first = &function.blocks[0];
-    let is_plain = |block: &Block| block.statements.iter().all(|it| it.operation.is_pure());
     let is_base = |&label: &Label| {
         let block = &function[label];
-        is_plain(block)
+        block.is_pure()
             && block.exit.transfer == Transfer::Return
             && first.size() + block.size() <= LARGEST_BASE_CASE
     };
     let is_candidate =
-        first.exit.targets.len() == 2 && is_plain(first) && !function.waiting_calls(id).is_empty();
+        first.exit.targets.len() == 2 && first.is_pure() && !function.waiting_calls(id).is_empty();
     first
         .exit
         .targets

@@ -14,12 +14,11 @@ pub fn run(program: &mut Program, census: &Census) -> bool {
     let mut changed = false;
     for id in census.functions() {
         let function = &mut program[id];
-        if function
-            .labels()
-            .filter(|&it| merge(function, it).is_some())
-            .count()
-            > 0
-        {
+        let blocks = function.blocks.len();
+        for label in function.labels() {
+            merge(function, label);
+        }
+        if function.blocks.len() > blocks {
             function.touch();
             changed = true;
         }
@@ -50,8 +49,11 @@ fn merge(function: &mut Function, label: Label) -> Option<()> {
     {
         return None;
     }
-    let [results, operands] = [results as fn(&[Statement], &Exit) -> Vec<Atom>, operands]
-        .map(|part| [part(ends[0], &first.exit), part(ends[1], &second.exit)]);
+    let results = ends.map(results);
+    let operands = [
+        operands(ends[0], &first.exit),
+        operands(ends[1], &second.exit),
+    ];
     let mut choices = Vec::new();
     for (&one, &other) in operands[0].iter().zip(&operands[1]) {
         let positions = [(0, one), (1, other)]
@@ -96,7 +98,7 @@ fn merge(function: &mut Function, label: Label) -> Option<()> {
     Some(())
 }
 
-fn results(statements: &[Statement], _: &Exit) -> Vec<Atom> {
+fn results(statements: &[Statement]) -> Vec<Atom> {
     statements
         .iter()
         .flat_map(|it| atoms(&it.results))

@@ -75,12 +75,11 @@ fn quick_cases(function: &Function, id: FunctionId) -> Option<Function> {
 
 /// The blocks below which a function only returns, each with the size of all that it takes.
 fn cases(function: &Function, dominators: &Dominators) -> Vec<(usize, Label)> {
-    let is_plain = |block: &Block| block.statements.iter().all(|it| it.operation.is_pure());
     let (mut cases, mut pending) = (Vec::new(), vec![(0, Label(0))]);
     while let Some((distance, label)) = pending.pop() {
         let (block, region) = (&function[label], dominators.region(label));
         let stays = |block: &Block| {
-            is_plain(block)
+            block.is_pure()
                 && block
                     .exit
                     .targets
@@ -92,7 +91,7 @@ fn cases(function: &Function, dominators: &Dominators) -> Vec<(usize, Label)> {
             if label != Label(0) && blocks.iter().any(|it| it.exit.transfer == Transfer::Return) {
                 cases.push((distance + case_size(function, dominators, label), label));
             }
-        } else if is_plain(block) && distance < LARGEST_PEELED {
+        } else if block.is_pure() && distance < LARGEST_PEELED {
             let below = block
                 .exit
                 .targets
